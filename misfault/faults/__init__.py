@@ -1,0 +1,1 @@
+"""Fault currents: which wires carry them, their waveform and their shots."""

@@ -1,0 +1,76 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import uuid
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from misfault.errors import InputError, Problem
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def file_error(path: Path, message: str) -> InputError:
+    return InputError(Problem("", message, file=str(path)))
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """A file's text with plain line ends, whether it is UTF-8, UTF-16 or Windows-1252."""
+    if path.is_dir():
+        raise file_error(path, "is a folder. Name a file in it")
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except FileNotFoundError:
+        raise file_error(path, "there is no such file. Check its name and folder") from None
+    except OSError as error:
+        raise file_error(path, f"cannot be read: {error.strerror}") from None
+    if len(data) > most_bytes:
+        raise file_error(path, f"is larger than the limit of {most_bytes / 1e6:g} MB. Check that it is the right file")
+    try:
+        text = _decode(data)
+    except UnicodeError:
+        text = "\0"
+    if "\0" in text:
+        raise file_error(path, "is not a text file. Save it as plain text, in UTF-8")
+    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if data.count(0) > len(data) // 8:  # UTF-16 without a mark: each ASCII character has a zero byte
+        return data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path to write to, which takes the place of `path` only if the block succeeds."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{path.stem}-{uuid.uuid4().hex[:8]}{path.suffix}")
+    try:
+        yield temporary
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_files(folder: Path, contents: dict[str, bytes]) -> None:
+    """Write every file under a temporary name first, so that a full disk or an open PDF leaves the old set whole."""
+    for name in contents:
+        if (folder / name).exists():
+            (folder / name).open("ab").close()  # Windows locks a file that a viewer or a spreadsheet has open
+    with ExitStack() as stack:
+        for name, content in contents.items():
+            stack.enter_context(replacing(folder / name)).write_bytes(content)

@@ -1,0 +1,101 @@
+"""What each input may be. Files and Python cases are held to the same limits."""
+
+import math
+from collections.abc import Iterator
+from numbers import Real
+from typing import NamedTuple
+
+from misfault import units
+from misfault.errors import Problem
+from misfault.units import Kind, Reading, UnitSystem
+
+MOST_WIRES = 32
+MOST_SHOTS = 10
+LONGEST_RUN = 300.0
+DEEPEST_SAG = 0.2  # of the span's length
+
+
+class Quantity(NamedTuple):
+    """One input: its kind, how it is shown, an example, its limits in SI, and the sizes that are plausible."""
+
+    kind: Kind
+    sort: str
+    example: str
+    least: float
+    most: float
+    plausible: tuple[float, float] = (0.0, math.inf)
+
+    def read(self, text: str, frequency: float = 60.0) -> Reading:
+        """Parse a text and hold it to the limits. The ValueError says what is wrong and what to write."""
+        try:
+            reading = units.parse(text, self.kind, frequency)
+        except ValueError as error:
+            raise ValueError(f"{error}. Write it like {self.example}") from None
+        if reading.alternative is not None:
+            reading = self._settle_mark(reading, reading.alternative)
+        if not self.allows(reading.value):
+            raise ValueError(self._requirement(reading.system))
+        return reading
+
+    def allows(self, value: float) -> bool:
+        slack = 1e-12  # a limit typed in other units may be rounded past itself
+        return self.least - slack * abs(self.least) <= value <= self.most + slack * abs(self.most)
+
+    def problems(self, key: str, value: object, system: UnitSystem = "si") -> Iterator[Problem]:
+        """What is wrong with an SI value given in Python."""
+        if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+            yield Problem(key, "must be a number in SI units", repr(value))
+        elif not math.isfinite(value):
+            yield Problem(key, "is not a finite number", repr(value))
+        elif not self.allows(float(value)):
+            yield Problem(key, self._requirement(system), units.show(float(value), self.sort, system))
+
+    def _requirement(self, system: UnitSystem) -> str:
+        least, most = (units.show(limit, self.sort, system) for limit in (self.least, self.most))
+        return f"must be from {least} to {most}"
+
+    def _is_plausible(self, value: float) -> bool:
+        return self.allows(value) and self.plausible[0] <= abs(value) <= self.plausible[1]
+
+    def _settle_mark(self, reading: Reading, as_thousands: float) -> Reading:
+        """A comma takes the only plausible reading. A point is a decimal, but is refused if only thousands fit."""
+        decimal_fits, thousands_fit = self._is_plausible(reading.value), self._is_plausible(as_thousands)
+        if not reading.comma:
+            if decimal_fits or not thousands_fit:
+                return reading
+        elif thousands_fit and not decimal_fits:
+            return reading._replace(value=as_thousands)
+        elif not thousands_fit and (decimal_fits or not self.allows(as_thousands)):
+            return reading
+        small, large = (units.show(value, self.sort, reading.system) for value in (reading.value, as_thousands))
+        raise ValueError(f"could mean {small} or {large}. Write thousands without a mark, or add a 0 to the decimals")
+
+
+SPAN_LENGTH = Quantity(units.LENGTH, "length", '"250 ft" or "76.2 m"', 1, 3000, (5, 3000))
+RISE = Quantity(units.LENGTH, "length", '"20 ft" or "-6 m"', -3000, 3000, (0.02, 300))
+SAG = Quantity(units.LENGTH, "distance", '"52 in" or "1.3 m"', 0.005, 600, (0.02, 20))
+OFFSET = Quantity(units.LENGTH, "distance", '"-44 in" or "1.1 m"', -100, 100, (0.02, 20))
+SPACING = Quantity(units.LENGTH, "distance", '"44 in" or "1.1 m"', 0.01, 100, (0.02, 20))
+HEIGHT = Quantity(units.LENGTH, "height", '"35 ft" or "10.7 m"', 0.01, 500, (1, 500))
+TENSION = Quantity(units.FORCE, "force", '"570 lbf" or "2.5 kN"', 1, 1e6, (100, 1e5))
+
+DIAMETER = Quantity(units.LENGTH, "diameter", '"0.666 in" or "16.9 mm"', 0.001, 0.2)
+MASS = Quantity(units.MASS_PER_LENGTH, "mass", '"0.316 lb/ft" or "0.47 kg/m"', 0.005, 50, (0.02, 15))
+STIFFNESS = Quantity(units.FORCE, "stiffness", '"9.4 MN" or "2100 kip"', 1e4, 1e12, (3e5, 3e8))
+EXPANSION = Quantity(units.EXPANSION, "expansion", '"23e-6 /°C" or "12.8e-6 /°F"', 0, 1e-4)
+STRENGTH = Quantity(units.FORCE, "force", '"6150 lbf" or "27.4 kN"', 100, 1e7, (1e3, 1e6))
+RESISTANCE = Quantity(units.RESISTANCE_PER_LENGTH, "resistance", '"0.17 ohm/km"', 1e-6, 0.1, (1e-5, 1e-2))
+
+FREQUENCY = Quantity(units.FREQUENCY, "frequency", '"60 Hz"', 15, 400)
+CURRENT = Quantity(units.CURRENT, "current", '"3980 A" or "4 kA"', 0, 3e5, (100, 1e5))
+DURATION = Quantity(units.TIME, "time", '"0.24 s" or "15 cycles"', 0.001, LONGEST_RUN, (0.008, LONGEST_RUN))
+ANGLE = Quantity(units.ANGLE, "angle", '"90 deg"', -2 * math.pi, 2 * math.pi)
+X_OVER_R = Quantity(units.NUMBER, "number", "8", 0, 1000)
+Z0_OVER_Z1 = Quantity(units.NUMBER, "number", "3", 0, 1000)
+SHARE = Quantity(units.SHARE, "share", '"40 %"', 0, 1)
+
+WIND = Quantity(units.SPEED, "speed", '"20 mph" or "-9 m/s"', -70, 70)
+DRAG_COEFFICIENT = Quantity(units.NUMBER, "number", "1.0", 0, 5)
+AIR_DENSITY = Quantity(units.DENSITY, "density", '"1.225 kg/m3"', 0.3, 2)
+TEMPERATURE = Quantity(units.TEMPERATURE, "temperature", '"120 °F" or "50 °C"', -70, 300)
+FLASHOVER_GAP = Quantity(units.LENGTH, "distance", '"0.5 in" or "12 mm"', 0, 10, (0, 1))

@@ -1,0 +1,1 @@
+"""What a line is made of: conductors, structures and the catenary."""

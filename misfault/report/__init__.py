@@ -1,0 +1,1 @@
+"""Sentences, figures, 3-D scenes, and the HTML and PDF reports made of them."""

@@ -1,0 +1,202 @@
+"""A span and its fault, checked and frozen, in SI units."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Literal, get_args
+
+from misfault import limits
+from misfault.errors import Problem, refuse
+from misfault.faults.fault import GROUND, Fault, Shot, fault_problems, shots
+from misfault.line.conductor import Conductor, conductor_problems
+from misfault.line.structures import Attachment
+from misfault.units import UnitSystem, show
+
+Model = Literal["both", "rigid", "flexible"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wire:
+    """One wire of a span. Give `sag` or `tension`.
+
+    Attributes:
+        name: Any text but "g". Letter case is ignored.
+        start: Where it is fixed on the start pole.
+        end: Where it is fixed on the end pole.
+        conductor: What it is made of.
+        sag: Metres, vertical, from the chord to the wire at mid-span.
+        tension: Newtons, horizontal.
+    """
+
+    name: str
+    start: Attachment
+    end: Attachment
+    conductor: Conductor
+    sag: float | None = None
+    tension: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weather:
+    """The air round the wires. A case without it has no air, as in the published method.
+
+    Attributes:
+        wind: Steady cross wind in metres per second; positive blows toward +y, the left.
+        drag_coefficient: 1.0 is the usual design value for a stranded conductor.
+        air_density: Kilograms per cubic metre; the default is sea level at 15 °C.
+        temperature: Of the wires when the fault starts, in °C. Needs the case's `sag_temperature`.
+    """
+
+    wind: float = 0.0
+    drag_coefficient: float = 1.0
+    air_density: float = 1.225
+    temperature: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    """How a case is run.
+
+    Attributes:
+        model: "both" runs every model that there is; today that is "rigid" alone.
+        duration: Seconds. By default, until three of the longest swing periods after the last shot.
+        stop_at_contact: Whether to stop at the first contact, or let the wires pass through each other.
+        flashover_gap: Metres of air between two wires' surfaces that count as contact.
+    """
+
+    model: Model = "both"
+    duration: float | None = None
+    stop_at_contact: bool = True
+    flashover_gap: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """A span and a fault, in SI units. Making one checks it; change one with `dataclasses.replace`.
+
+    Attributes:
+        length: Metres, horizontal, from pole to pole.
+        wires: From 2 to 32 wires.
+        fault: What flows in them.
+        rise: Metres of the ground at the end pole above the ground at the start pole.
+        sag_temperature: The wires' temperature, in °C, at which their sags or tensions are given.
+        frequency: Hertz.
+        weather: Wind, drag and temperature.
+        simulation: The model, and when to stop.
+        title: What reports call the case.
+        units: "si" or "us": the units of reports and messages.
+
+    Raises:
+        InputError: With every value that is wrong.
+    """
+
+    length: float
+    wires: Sequence[Wire]
+    fault: Fault
+    rise: float = 0.0
+    sag_temperature: float | None = None
+    frequency: float = 60.0
+    weather: Weather | None = None
+    simulation: Simulation = Simulation()
+    title: str = ""
+    units: UnitSystem = "si"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "wires", tuple(self.wires))
+        if self.units not in get_args(UnitSystem):
+            refuse([Problem("units", 'must be "si" or "us"', repr(self.units))])
+        refuse(_problems(self))
+
+    @cached_property
+    def wire_names(self) -> tuple[str, ...]:
+        return tuple(wire.name for wire in self.wires)
+
+    @cached_property
+    def _shots(self) -> list[Shot]:
+        return shots(self.fault, self.wire_names)
+
+
+def shots_of(case: Case) -> list[Shot]:
+    return case._shots
+
+
+def pair_names(names: Sequence[str]) -> list[str]:
+    """Every pair, in the order of the wires. Arrays with a value for each pair follow it too."""
+    return [f"{first}-{second}" for first, second in combinations(names, 2)]
+
+
+def name_problems(names: Sequence[str]) -> Iterator[Problem]:
+    """What is wrong with the number of wires, or with their names."""
+    if not 2 <= len(names) <= limits.MOST_WIRES:
+        yield Problem("wires", f"there are {len(names)}; a span takes from 2 to {limits.MOST_WIRES} wires")
+        return
+    for name in names:
+        if not isinstance(name, str) or not name.strip() or not name.isprintable():
+            yield Problem("wires", "a name must be printable text", repr(name))
+            return
+        if name.strip().casefold() == GROUND:
+            yield Problem(f"wires.{name}", '"g" stands for the ground in a fault type. Give this wire another name')
+    for what, listed in (("wires", names), ("pairs", pair_names(names))):
+        folded = [name.strip().casefold() for name in listed]
+        if len(set(folded)) < len(folded):
+            yield Problem("wires", f'two {what} are named "{Counter(folded).most_common(1)[0][0]}". Rename a wire')
+            return
+
+
+def _problems(case: Case) -> Iterator[Problem]:
+    weather, simulation = case.weather or Weather(), case.simulation
+    for key, quantity, value, optional in (
+        ("span.length", limits.SPAN_LENGTH, case.length, False),
+        ("span.rise", limits.RISE, case.rise, False),
+        ("span.sag_temperature", limits.TEMPERATURE, case.sag_temperature, True),
+        ("frequency", limits.FREQUENCY, case.frequency, False),
+        ("weather.wind", limits.WIND, weather.wind, False),
+        ("weather.drag_coefficient", limits.DRAG_COEFFICIENT, weather.drag_coefficient, False),
+        ("weather.air_density", limits.AIR_DENSITY, weather.air_density, False),
+        ("weather.temperature", limits.TEMPERATURE, weather.temperature, True),
+        ("simulation.duration", limits.DURATION, simulation.duration, True),
+        ("simulation.flashover_gap", limits.FLASHOVER_GAP, simulation.flashover_gap, False),
+    ):
+        if value is not None or not optional:
+            yield from quantity.problems(key, value, case.units)
+    if simulation.model == "flexible":
+        yield Problem("simulation.model", 'this version has no flexible model. Use "rigid" or "both"', '"flexible"')
+    elif simulation.model not in get_args(Model):
+        yield Problem("simulation.model", 'must be "both" or "rigid"', repr(simulation.model))
+    if weather.temperature is not None and case.sag_temperature is None:
+        yield Problem(
+            "span.sag_temperature",
+            'is missing. With weather.temperature, say at what temperature the sag or tension holds, like "60 °F"',
+        )
+    for wire in case.wires:
+        yield from _wire_problems(wire, case.units, needs_expansion=weather.temperature is not None)
+    if found := list(name_problems(case.wire_names)) or list(fault_problems(case.fault, case.wire_names)):
+        yield from found
+    elif (last := shots_of(case)[-1].end) > limits.LONGEST_RUN:
+        yield Problem(
+            "fault.duration",
+            f"the last shot ends at {show(last, 'time', 'si')}, past the limit of {limits.LONGEST_RUN:g} s. "
+            "Shorten the shots or the open times",
+        )
+
+
+def _wire_problems(wire: Wire, system: UnitSystem, needs_expansion: bool) -> Iterator[Problem]:
+    key = f"wires.{wire.name}"
+    for end, (offset, height) in (("start", wire.start), ("end", wire.end)):
+        yield from limits.OFFSET.problems(f"{key}.{end}.offset", offset, system)
+        yield from limits.HEIGHT.problems(f"{key}.{end}.height", height, system)
+    yield from conductor_problems(wire.conductor, f"{key}.conductor", system)
+    if (wire.sag is None) == (wire.tension is None):
+        yield Problem(key, "needs a sag or a tension, and not both")
+    elif wire.sag is not None:
+        yield from limits.SAG.problems(f"{key}.sag", wire.sag, system)
+    else:
+        yield from limits.TENSION.problems(f"{key}.tension", wire.tension, system)
+    if needs_expansion and (wire.conductor.axial_stiffness is None or wire.conductor.thermal_expansion is None):
+        yield Problem(
+            f"{key}.conductor",
+            "needs axial_stiffness and thermal_expansion to find the sag at weather.temperature. "
+            "Give them, or a catalog name",
+        )

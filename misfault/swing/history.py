@@ -1,0 +1,98 @@
+"""A swing sampled in time, for plots and spreadsheets."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from misfault.compiled import Complexes, Floats, Records, kernel
+from misfault.faults.waveform import clock, current
+from misfault.fields.segments import BLOCK_SIZE
+from misfault.swing.approach import TIME
+from misfault.swing.case import Case, pair_names, shots_of
+from misfault.swing.distance import least_distance
+from misfault.swing.rest import Rest
+from misfault.swing.rigid import Swing, shot_arrays
+from misfault.swing.torque import LOAD_KINDS, MOST_SEGMENTS, TORQUE, pair_loads
+from misfault.swing.trajectory import motion_at, step_before
+
+_SAMPLES_PER_CYCLE = 24
+_SAMPLES_PER_SECOND = 200
+_MOST_VALUES = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """A swing in time, in SI units. Each array matches `time`; the keys are the names of wires, or of pairs.
+
+    Attributes:
+        time: Seconds: finely spaced while current flows, and holding each pair's closest approach.
+        current: Instantaneous amperes.
+        torque: Magnetic, about the chord, in newton metres.
+        angle: Radians from plumb; positive toward +y.
+        angular_velocity: Radians per second.
+        distance: The least between the two axes, in metres.
+    """
+
+    time: Floats
+    current: dict[str, Floats]
+    torque: dict[str, Floats]
+    angle: dict[str, Floats]
+    angular_velocity: dict[str, Floats]
+    distance: dict[str, Floats]
+
+
+@kernel
+def _sample(
+    wires: Records, times: Floats, states: Floats, shot_times: Floats, phasors: Complexes, frequency: float,
+    x_over_r: float, instants: Floats, by_wire: Floats, distances: Floats,
+) -> None:  # fmt: skip
+    """Fill `by_wire[:, instant, wire]` with current, torque, angle and velocity, and `distances[instant, pair]`."""
+    count = len(wires)
+    loads, vertices, block = np.empty((LOAD_KINDS, count, count)), np.empty((3, MOST_SEGMENTS + 1)), np.empty(BLOCK_SIZE)
+    shot = 0
+    for row in range(len(instants)):
+        time, currents, angles = instants[row], by_wire[0, row], by_wire[2, row]
+        while shot + 1 < len(shot_times) and time >= shot_times[shot + 1, 0]:
+            shot += 1
+        step = step_before(times, time, np.int64(0), len(times) - 1)
+        turn, offset = clock(2 * math.pi * frequency * (time - shot_times[shot, 0]), x_over_r)
+        for index in range(count):
+            currents[index] = current(phasors[shot, index], turn, offset) if time <= shot_times[shot, 1] else 0.0
+            angles[index], by_wire[3, row, index] = motion_at(times, states, step, index, time)
+        pair_loads(wires, angles, currents, np.float64(1), vertices, block, loads)
+        pair = 0
+        for first in range(count):
+            by_wire[1, row, first] = 0.0
+            for second in range(count):
+                by_wire[1, row, first] += currents[first] * currents[second] * loads[TORQUE, first, second]
+                if second > first:
+                    distances[row, pair] = least_distance(wires[first], angles[first], wires[second], angles[second])[0]
+                    pair += 1
+
+
+def _instants(case: Case, swing: Swing, columns: int) -> Floats:
+    shots = [(shot.start, min(shot.end, swing.end)) for shot in shots_of(case) if shot.start < swing.end]
+    live_rate = _SAMPLES_PER_CYCLE * case.frequency
+    wanted = live_rate * sum(end - start for start, end in shots) + _SAMPLES_PER_SECOND * swing.end
+    thinning = max(1.0, wanted * columns / _MOST_VALUES)
+    coasting = np.arange(0, swing.end, thinning / _SAMPLES_PER_SECOND)
+    pieces = [swing.approaches[TIME], np.array([swing.end])]
+    for start, end in shots:
+        coasting = coasting[(coasting < start) | (coasting > end)]
+        edges = np.array([start - 1e-6, end, end + 1e-6])  # so that a plot shows the current stopping at once
+        pieces += [np.arange(start, end, thinning / live_rate), edges[(edges > 0) & (edges < swing.end)]]
+    instants = np.unique(np.concatenate([coasting, *pieces]))
+    return instants[np.append(np.diff(instants) > 1e-9, True)]
+
+
+def sample_history(case: Case, rest: Rest, swing: Swing) -> History:
+    names = case.wire_names
+    pairs = pair_names(names)
+    instants = _instants(case, swing, 4 * len(names) + len(pairs))
+    by_wire, distances = np.empty((4, len(instants), len(names))), np.empty((len(instants), len(pairs)))
+    shot_times, phasors = shot_arrays(case)
+    frequency, x_over_r = float(case.frequency), float(case.fault.x_over_r)
+    _sample(rest.wires, swing.times, swing.states, shot_times, phasors, frequency, x_over_r, instants, by_wire, distances)
+    currents, torques, angles, velocities = (dict(zip(names, values.T, strict=True)) for values in by_wire)
+    return History(instants, currents, torques, angles, velocities, dict(zip(pairs, distances.T, strict=True)))

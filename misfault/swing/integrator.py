@@ -1,0 +1,306 @@
+"""The swing from the first shot to the end of the run.
+
+The torque on wire i is Σⱼ Iᵢ(t)·Iⱼ(t)·Kᵢⱼ. The currents change within a cycle, but the coupling K only as the wires
+move. So time is cut into *strides*, each of many *steps*: K is found once a stride and is a cubic in time between.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from misfault.compiled import Complexes, Floats, Records, kernel, part
+from misfault.faults.waveform import clock, current
+from misfault.fields.segments import BLOCK_SIZE
+from misfault.swing.distance import least_distance
+from misfault.swing.pendulum import step_wire
+from misfault.swing.torque import (
+    IN_PLANE,
+    IN_PLANE_SIZE,
+    LOAD_KINDS,
+    MOST_SEGMENTS,
+    ROOM,
+    TORQUE,
+    TOTAL_SIZE,
+    pair_loads,
+)
+from misfault.swing.trajectory import AIR_WORK, ANGLE, MAGNETIC_WORK, VELOCITY
+
+FINISHED, TOUCHED, OUT_OF_STEPS, STALLED = range(4)
+
+# impulses[:, wire]: the time integrals of the loads, for the warning about force in a wire's own plane.
+NET_IN_PLANE, NET_TOTAL, GROSS_IN_PLANE, GROSS_TOTAL = range(4)
+
+_STEPS_PER_CYCLE = 12
+_FEWEST_STEPS_PER_SHOT = 32
+_TURN_PER_STEP = 0.125  # radians of swing, or of the swing's phase
+_STRIDE_TOLERANCE = 3e-5  # metres of later swing, between a stride's prediction and its correction
+_SHORTEST_STRIDE = 1e-7
+_KNOTS = 4
+
+
+class Run(NamedTuple):
+    """What stays the same through a run. `refinement` above 1 makes every step, stride and segment finer."""
+
+    end: float
+    frequency: float
+    x_over_r: float
+    stop_at_contact: bool
+    flashover_gap: float
+    refinement: float
+
+
+class _Coupling(NamedTuple):
+    """K in time, in Newton's form: `differences[order, target, source]` at `knots`, the newest first."""
+
+    knots: Floats
+    differences: Floats
+
+
+class _Scratch(NamedTuple):
+    sizes: Floats  # of each wire's current in this shot
+    angles: Floats
+    velocities: Floats
+    sines: Floats
+    cosines: Floats
+    currents: Floats
+    torques: Floats  # at a step's start, middle and end
+    loads: Floats
+    vertices: Floats
+    block: Floats
+
+
+@part
+def _fastest_rate(wires: Records, states: Floats, step: int) -> float:
+    """A bound, in radians per second, on how fast any wire's motion changes until a torque next acts on it."""
+    fastest = 0.0
+    for index in range(len(wires)):
+        wire = wires[index]
+        fall = 2 * wire.natural_rate * math.sin((states[step, index, ANGLE] - wire.rest_angle) / 2)
+        speed = math.sqrt(states[step, index, VELOCITY] ** 2 + fall * fall)
+        damping = wire.damping_rate + 2 * wire.drag / wire.mass * wire.reach * speed
+        fastest = max(fastest, wire.natural_rate, speed, damping)
+    return fastest
+
+
+@part
+def _coast(wires: Records, run: Run, times: Floats, states: Floats, step: int, end: float) -> int:
+    """Swing with no current until `end`. Returns the last step, or -1 if there is no room for it."""
+    start = times[step]
+    if end - start < 1e-12:
+        return step
+    count = (end - start) * _fastest_rate(wires, states, step) * run.refinement / _TURN_PER_STEP
+    if not step + count + 2 < len(times):
+        return -1
+    steps = int(count) + 1
+    length = (end - start) / steps
+    for later in range(1, steps + 1):
+        times[step + later] = start + later * length
+    times[step + steps] = end
+    for index in range(len(wires)):
+        sine, cosine = math.sin(states[step, index, ANGLE]), math.cos(states[step, index, ANGLE])
+        for now in range(step, step + steps):
+            sine, cosine = step_wire(wires[index], states, now, index, length, (0.0, 0.0, 0.0), sine, cosine)
+    return step + steps
+
+
+@part
+def _magnetic_torques(
+    coupling: _Coupling, phasors: Complexes, time: float, turn: complex, offset: float, scratch: _Scratch, row: int
+) -> None:
+    currents, differences = scratch.currents, coupling.differences
+    newest, newer, older = time - coupling.knots[0], time - coupling.knots[1], time - coupling.knots[2]
+    for index in range(len(phasors)):
+        currents[index] = current(phasors[index], turn, offset)
+    for target in range(len(phasors)):
+        total = 0.0
+        for source in range(len(phasors)):
+            curved = differences[2, target, source] + older * differences[3, target, source]
+            changing = differences[1, target, source] + newer * curved
+            total += currents[source] * (differences[0, target, source] + newest * changing)
+        scratch.torques[row, target] = currents[target] * total
+
+
+@part
+def _take_stride(
+    wires: Records, run: Run, phasors: Complexes, shot_start: float, coupling: _Coupling, scratch: _Scratch,
+    times: Floats, states: Floats, step: int, steps: int, end: float,
+) -> None:  # fmt: skip
+    start, torques, sines, cosines = times[step], scratch.torques, scratch.sines, scratch.cosines
+    length = (end - start) / steps
+    turn, offset = clock(2 * math.pi * run.frequency * (start - shot_start), run.x_over_r)
+    half_turn, half_decay = clock(math.pi * run.frequency * length, run.x_over_r)
+    _magnetic_torques(coupling, phasors, start, turn, offset, scratch, 0)
+    for index in range(len(wires)):
+        sines[index], cosines[index] = math.sin(states[step, index, ANGLE]), math.cos(states[step, index, ANGLE])
+    for now in range(step, step + steps):
+        for half in range(1, 3):
+            turn, offset = turn * half_turn, offset * half_decay
+            _magnetic_torques(coupling, phasors, times[now] + half * length / 2, turn, offset, scratch, half)
+        for index in range(len(wires)):
+            acting = (torques[0, index], torques[1, index], torques[2, index])
+            sines[index], cosines[index] = step_wire(
+                wires[index], states, now, index, length, acting, sines[index], cosines[index]
+            )
+            torques[0, index] = acting[2]
+        times[now + 1] = start + (now + 1 - step) * length
+    times[step + steps] = end
+
+
+@part
+def _find_loads(wires: Records, run: Run, states: Floats, step: int, scratch: _Scratch) -> None:
+    for index in range(len(wires)):
+        scratch.angles[index], scratch.velocities[index] = states[step, index, ANGLE], states[step, index, VELOCITY]
+    pair_loads(wires, scratch.angles, scratch.sizes, run.refinement, scratch.vertices, scratch.block, scratch.loads)
+
+
+@part
+def _add_knot(known: _Coupling, count: int, time: float, loads: Floats, extended: _Coupling) -> None:
+    """Set `extended` to the polynomial through the newest of `count` known knots and this one."""
+    for order in range(_KNOTS):
+        extended.knots[order] = time if order == 0 or order > count else known.knots[order - 1]
+        rate = 1 / (time - extended.knots[order]) if 0 < order <= count else 0.0
+        for target in range(loads.shape[1]):
+            for source in range(loads.shape[1]):
+                if order == 0:
+                    value = loads[TORQUE, target, source]
+                else:
+                    change = extended.differences[order - 1, target, source] - known.differences[order - 1, target, source]
+                    value = change * rate if order <= count else 0.0
+                extended.differences[order, target, source] = value
+
+
+@part
+def _prediction_error(wires: Records, states: Floats, step: int, scratch: _Scratch) -> float:
+    """How much the correction changed the swing to come, in metres."""
+    worst = 0.0
+    for index in range(len(wires)):
+        wire = wires[index]
+        angle = abs(states[step, index, ANGLE] - scratch.angles[index])
+        velocity = abs(states[step, index, VELOCITY] - scratch.velocities[index])
+        worst = max(worst, wire.reach * (angle + velocity / wire.natural_rate))
+    return worst
+
+
+@part
+def _safe_stride(wires: Records, scratch: _Scratch) -> tuple[float, float]:
+    """The longest stride in which no two live wires can close a third of their distance, so that none is skipped past.
+
+    Also the greatest angular acceleration that the currents can give.
+    """
+    longest, hardest = math.inf, 0.0
+    for target in range(len(wires)):
+        wire = wires[target]
+        acceleration = 0.0
+        for source in range(len(wires)):
+            acceleration += scratch.sizes[source] * scratch.loads[TOTAL_SIZE, target, source]
+        acceleration *= scratch.sizes[target] / wire.inertia
+        hardest = max(hardest, acceleration)
+        speed, gaining = wire.reach * abs(scratch.velocities[target]), wire.reach * (acceleration + wire.natural_rate**2)
+        for source in range(len(wires)):
+            travel = scratch.loads[ROOM, target, source] / 6
+            if travel < math.inf:
+                longest = min(longest, 2 * travel / (speed + math.sqrt(speed * speed + 2 * gaining * travel)))
+    return longest, hardest
+
+
+@part
+def _add_impulses(phasors: Complexes, loads: Floats, duration: float, impulses: Floats) -> None:
+    for target in range(len(phasors)):
+        turning = stretching = 0.0
+        for source in range(len(phasors)):
+            product = duration * (phasors[target] * phasors[source].conjugate()).real
+            turning += product * loads[TORQUE, target, source]
+            stretching += product * loads[IN_PLANE, target, source]
+            impulses[GROSS_IN_PLANE, target] += abs(product) * loads[IN_PLANE_SIZE, target, source]
+            impulses[GROSS_TOTAL, target] += abs(product) * loads[TOTAL_SIZE, target, source]
+        impulses[NET_IN_PLANE, target] += abs(stretching)
+        impulses[NET_TOTAL, target] += math.sqrt(turning * turning + stretching * stretching)
+
+
+@part
+def _live_wires_touch(wires: Records, run: Run, states: Floats, step: int, loads: Floats) -> bool:
+    """Spares the costly strides after a contact. Finding its time, or a contact that this misses, is not done here."""
+    for first in range(len(wires)):
+        for second in range(first + 1, len(wires)):
+            contact = wires[first].radius + wires[second].radius + run.flashover_gap
+            if loads[ROOM, first, second] < 3 * contact:
+                angles = states[step, first, ANGLE], states[step, second, ANGLE]
+                if least_distance(wires[first], angles[0], wires[second], angles[1])[0] < contact:
+                    return True
+    return False
+
+
+@part
+def _shoot(
+    wires: Records, run: Run, phasors: Complexes, end: float, known: _Coupling, trial: _Coupling, scratch: _Scratch,
+    times: Floats, states: Floats, step: int, impulses: Floats,
+) -> tuple[int, int]:  # fmt: skip
+    """Swing through one shot. Each stride is taken with K extrapolated, then again with K found at its end."""
+    start = times[step]
+    for index in range(len(wires)):
+        scratch.sizes[index] = math.sqrt(phasors[index].real ** 2 + phasors[index].imag ** 2)
+    _find_loads(wires, run, states, step, scratch)
+    _add_knot(trial, 0, start, scratch.loads, known)
+    knots, stride = 1, 0.25 / run.frequency
+    safe, hardest = _safe_stride(wires, scratch)
+    longest_step = min(1 / (_STEPS_PER_CYCLE * run.frequency), (end - start) / _FEWEST_STEPS_PER_SHOT)
+    tolerance = _STRIDE_TOLERANCE / run.refinement**3
+    while times[step] < end:
+        left = end - times[step]
+        stride = min(stride, safe)
+        if not stride > _SHORTEST_STRIDE:
+            return step, STALLED
+        stride = left if left < 1.1 * stride else min(stride, left / 2)
+        stride_end = end if stride == left else times[step] + stride
+        rate = _fastest_rate(wires, states, step) + 4 * hardest * stride  # a full DC offset triples the mean torque
+        count = stride * max(1 / longest_step, rate / _TURN_PER_STEP) * run.refinement
+        if not step + count + 2 < len(times):
+            return step, OUT_OF_STEPS
+        steps = int(count) + 1
+        _take_stride(wires, run, phasors, start, known, scratch, times, states, step, steps, stride_end)
+        _find_loads(wires, run, states, step + steps, scratch)
+        _add_knot(known, knots, stride_end, scratch.loads, trial)
+        _take_stride(wires, run, phasors, start, trial, scratch, times, states, step, steps, stride_end)
+        error = _prediction_error(wires, states, step + steps, scratch)
+        if error <= tolerance:
+            _add_impulses(phasors, scratch.loads, stride, impulses)
+            known, trial = trial, known
+            step, knots = step + steps, knots + 1
+            if run.stop_at_contact and _live_wires_touch(wires, run, states, step, scratch.loads):
+                return step, TOUCHED
+            safe, hardest = _safe_stride(wires, scratch)
+        stride *= min(max(0.8 * (tolerance / (error + 1e-30)) ** 0.25, 0.2), 2.0)
+    return step, FINISHED
+
+
+@kernel
+def integrate(
+    wires: Records, run: Run, shot_times: Floats, phasors: Complexes, times: Floats, states: Floats, impulses: Floats
+) -> tuple[int, int]:
+    """Fill `times` and `states`, add to `impulses`, and return the last step and how the run ended.
+
+    `shot_times[shot]` holds a start and an end, and `phasors[shot, wire]` the currents.
+    """
+    count = len(wires)
+    rows = np.empty((9, count))
+    knots, differences = np.empty((2, _KNOTS)), np.empty((2, _KNOTS, count, count))
+    known, trial = _Coupling(knots[0], differences[0]), _Coupling(knots[1], differences[1])
+    loads, vertices = np.empty((LOAD_KINDS, count, count)), np.empty((3, MOST_SEGMENTS + 1))
+    scratch = _Scratch(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6:], loads, vertices, np.empty(BLOCK_SIZE))
+    times[0] = 0.0
+    for index in range(count):
+        states[0, index, ANGLE] = wires[index].rest_angle
+        states[0, index, VELOCITY] = states[0, index, MAGNETIC_WORK] = states[0, index, AIR_WORK] = 0.0
+    step = np.int64(0)
+    for shot in range(len(shot_times)):
+        end = min(shot_times[shot, 1], run.end)
+        if end - times[step] > 1e-9:
+            step, outcome = _shoot(wires, run, phasors[shot], end, known, trial, scratch, times, states, step, impulses)
+            if outcome != FINISHED:
+                return step, outcome
+        resume = shot_times[shot + 1, 0] if shot + 1 < len(shot_times) else run.end
+        step = _coast(wires, run, times, states, step, min(resume, run.end))
+        if step < 0:
+            return 0, OUT_OF_STEPS
+    return step, FINISHED

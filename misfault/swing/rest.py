@@ -1,0 +1,127 @@
+"""The span before the fault: how each wire hangs, how far apart they are, and whether that is possible."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from misfault import limits
+from misfault.compiled import Floats, Records, kernel
+from misfault.errors import Problem, refuse
+from misfault.line.catenary import MOST_BEND
+from misfault.swing.body import BODY, GIVEN_FIELDS, hang
+from misfault.swing.case import Case, Wire, shots_of
+from misfault.swing.distance import least_distance
+from misfault.units import show
+
+PERIODS_AFTER_LAST_SHOT = 3
+_NOT_YET_DERIVED = (0.0,) * (len(BODY) - len(GIVEN_FIELDS))
+
+
+@dataclass(frozen=True)
+class Rest:
+    """The wires at rest. The arrays have a value for each pair."""
+
+    wires: Records
+    distances: Floats
+    contact_distances: Floats
+    longest_period: float
+    run_time: float
+
+
+@kernel
+def _hang_all(wires: Records, rise: float, flashover_gap: float, distances: Floats, contact_distances: Floats) -> None:
+    for index in range(len(wires)):
+        hang(wires[index], rise)
+    pair = 0
+    for first in range(len(wires)):
+        for second in range(first + 1, len(wires)):
+            one, other = wires[first], wires[second]
+            distances[pair] = least_distance(one, one.rest_angle, other, other.rest_angle)[0]
+            contact_distances[pair] = one.radius + other.radius + flashover_gap
+            pair += 1
+
+
+def _given(case: Case, wire: Wire) -> tuple[float, ...]:
+    """The wire's GIVEN_FIELDS."""
+    (start_offset, start_height), (end_offset, end_height) = wire.start, wire.end
+    conductor, weather = wire.conductor, case.weather
+    strain = 0.0
+    if weather and weather.temperature is not None and case.sag_temperature is not None:
+        strain = (conductor.thermal_expansion or 0.0) * (weather.temperature - case.sag_temperature)
+    drag = 0.5 * weather.air_density * weather.drag_coefficient * conductor.diameter if weather else 0.0
+    return (
+        *(0.0, start_offset, start_height),
+        *(case.length, end_offset - start_offset, case.rise + end_height - start_height),
+        *(conductor.diameter / 2, conductor.mass, wire.sag or 0.0, wire.tension or 0.0),
+        *(conductor.axial_stiffness or 0.0, strain, drag, weather.wind if weather else 0.0),
+    )
+
+
+def at_rest(case: Case) -> Rest:
+    """Hang the wires, and refuse a span that could not stand."""
+    refuse(_slack_problems(case))
+    wires = np.array([_given(case, wire) + _NOT_YET_DERIVED for wire in case.wires]).view(BODY).reshape(-1)
+    distances, contact_distances = np.empty((2, math.comb(len(wires), 2)))
+    _hang_all(wires, float(case.rise), float(case.simulation.flashover_gap), distances, contact_distances)
+    longest_period = 2 * math.pi / min(wires["natural_rate"].tolist())
+    run_time = case.simulation.duration or shots_of(case)[-1].end + PERIODS_AFTER_LAST_SHOT * longest_period
+    rest = Rest(wires, distances, contact_distances, longest_period, float(run_time))
+    refuse(_problems(case, rest))
+    return rest
+
+
+def _sag_key(wire: Wire) -> str:
+    return f"wires.{wire.name}.{'tension' if wire.sag is None else 'sag'}"
+
+
+def _too_slack(case: Case, wire: Wire) -> Problem:
+    given = show(wire.tension or 0.0, "force", case.units) if wire.sag is None else show(wire.sag, "distance", case.units)
+    return Problem(
+        _sag_key(wire),
+        f"the wire would sag more than {limits.DEEPEST_SAG:.0%} of the span's {show(case.length, 'length', case.units)}"
+        ", which is the limit. Check the unit, or pull it tighter",
+        given,
+    )
+
+
+def _slack_problems(case: Case) -> Iterator[Problem]:
+    return (_too_slack(case, wire) for wire in case.wires if (wire.sag or 0.0) > limits.DEEPEST_SAG * case.length)
+
+
+def _problems(case: Case, rest: Rest) -> Iterator[Problem]:
+    columns = (rest.wires[name].tolist() for name in ("bend", "sag", "ground_clearance", "support_tension"))
+    for wire, bend, sag, clearance, tension in zip(case.wires, *columns, strict=True):
+        strength = wire.conductor.rated_strength
+        if bend > 0.999 * MOST_BEND or sag > limits.DEEPEST_SAG * case.length * (1 + 1e-9):
+            yield _too_slack(case, wire)
+            return  # its shape was not found, so the distances mean nothing
+        if clearance <= wire.conductor.diameter / 2:
+            yield Problem(
+                _sag_key(wire),
+                f"wire {wire.name} reaches the ground with its sag of {show(sag, 'distance', case.units)}. "
+                "Check the sag's unit and the heights",
+            )
+        if strength is not None and tension > strength:
+            yield Problem(
+                _sag_key(wire),
+                f"wire {wire.name} would break: its tension is {show(tension, 'force', case.units)} and its rated "
+                f"strength {show(strength, 'force', case.units)}. Give it more sag",
+            )
+    pairs = zip(combinations(case.wire_names, 2), rest.distances.tolist(), rest.contact_distances.tolist(), strict=True)
+    for (first, second), distance, contact in pairs:
+        if distance <= contact:
+            yield Problem(
+                f"wires.{second}",
+                f"wires {first} and {second} touch at rest: their axes come within "
+                f"{show(round(distance, 4), 'distance', case.units)}, and contact is at "
+                f"{show(contact, 'distance', case.units)}. Check their positions and sags, and that they do not cross",
+            )
+    if rest.run_time > limits.LONGEST_RUN * (1 + 1e-12):
+        yield Problem(
+            "simulation.duration",
+            f"the swing after the last shot would last until {show(rest.run_time, 'time', case.units)}, past the limit "
+            f"of {limits.LONGEST_RUN:g} s. Shorten the open times, or set a duration",
+        )

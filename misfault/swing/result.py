@@ -1,0 +1,148 @@
+"""What a simulation found."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from misfault.swing.case import Case
+from misfault.swing.history import History, sample_history
+from misfault.swing.rest import Rest
+from misfault.swing.rigid import Swing
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class PairResult:
+    """The closest approach of two wires, in metres and seconds.
+
+    Attributes:
+        wires: Their names.
+        min_distance: The least distance between their axes.
+        time: When. Of swings that come equally close, the first.
+        position: Where: x, from the start pole.
+        contact_time: When they first touch, or None.
+        contact_distance: The distance that counts as contact: both radii and the flashover gap.
+        rest_distance: The least distance before the fault.
+    """
+
+    wires: tuple[str, str]
+    min_distance: float
+    time: float
+    position: float
+    contact_time: float | None
+    contact_distance: float
+    rest_distance: float
+
+    @property
+    def contact(self) -> bool:
+        return self.contact_time is not None
+
+    @property
+    def margin(self) -> float:
+        """How much closer they would have to come to touch."""
+        return self.min_distance - self.contact_distance
+
+
+@dataclass(frozen=True)
+class WireResult:
+    """One wire's swing. The energies are joules, when the first shot clears or the run ends, whichever is first.
+
+    Attributes:
+        max_angle: Its widest swing, in radians from plumb.
+        work: Done by the magnetic force.
+        air_work: Done by the air.
+        potential: Gained since rest.
+        kinetic: Of its swing.
+        relative_error: Its worst imbalance of work and energy in the run, over the largest energy of any wire.
+    """
+
+    work: float
+    air_work: float
+    potential: float
+    kinetic: float
+    relative_error: float
+    max_angle: float
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What `simulate` returns.
+
+    Attributes:
+        case: What was simulated.
+        model: The model that governs.
+        pairs: By name, such as "a-b", in the order of the wires.
+        wires: By name.
+        end_time: Seconds simulated.
+        energy_time: When the wires' energies were taken.
+        warnings: Doubts about the input or the result. Read them before trusting a "clear".
+    """
+
+    case: Case = field(repr=False)
+    model: str
+    pairs: dict[str, PairResult]
+    wires: dict[str, WireResult]
+    end_time: float
+    energy_time: float
+    warnings: tuple[str, ...]
+    _rest: Rest = field(repr=False)
+    _swing: Swing = field(repr=False)
+
+    @property
+    def contact(self) -> bool:
+        """Whether any two wires touch."""
+        return any(pair.contact for pair in self.pairs.values())
+
+    @property
+    def min_distance(self) -> float:
+        """The least distance between any two axes, in metres."""
+        return min(pair.min_distance for pair in self.pairs.values())
+
+    @property
+    def closest(self) -> PairResult:
+        """The pair that touches first or, if none does, that has the least margin."""
+        return min(self.pairs.values(), key=lambda pair: (pair.contact_time or math.inf, round(pair.margin, 6)))
+
+    @cached_property
+    def history(self) -> History:
+        """Currents, torques, angles and distances in time."""
+        return sample_history(self.case, self._rest, self._swing)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `misfault run --json` prints."""
+        found = {"format": FORMAT, "model": self.model, **self._summary(), "warnings": list(self.warnings)}
+        if self.case.simulation.model == "both":
+            found["models"] = {self.model: self._summary()}
+        return found
+
+    def _summary(self) -> dict[str, Any]:
+        return {
+            "contact": self.contact,
+            "min_distance_m": self.min_distance,
+            "end_time_s": self.end_time,
+            "pairs": {
+                name: {
+                    "min_distance_m": pair.min_distance,
+                    "time_s": pair.time,
+                    "position_m": pair.position,
+                    "contact": pair.contact,
+                    "contact_time_s": pair.contact_time,
+                    "contact_distance_m": pair.contact_distance,
+                    "rest_distance_m": pair.rest_distance,
+                }
+                for name, pair in self.pairs.items()
+            },
+            "wires": {name: {"max_angle_deg": math.degrees(wire.max_angle)} for name, wire in self.wires.items()},
+            "energy": {
+                name: {
+                    "work_j": wire.work,
+                    "air_work_j": wire.air_work,
+                    "potential_j": wire.potential,
+                    "kinetic_j": wire.kinetic,
+                    "relative_error": wire.relative_error,
+                }
+                for name, wire in self.wires.items()
+            },
+        }

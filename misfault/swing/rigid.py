@@ -1,0 +1,90 @@
+"""The rigid model: each wire turns as one body about the chord through its supports (Yang 2012, chapter 2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from misfault.compiled import Complexes, Floats
+from misfault.errors import SimulationError
+from misfault.swing import approach, energy, integrator
+from misfault.swing.case import Case, shots_of
+from misfault.swing.rest import Rest
+from misfault.swing.trajectory import STATE_SIZE
+
+ENERGY_LIMIT = 1e-4
+MOST_STATES = 12_000_000  # steps × wires: 400 MB
+_REFINEMENTS = (1.0, 2.0, 4.0)
+
+
+@dataclass(frozen=True)
+class Swing:
+    """One run, as arrays. The rows are named in `trajectory`, `approach`, `energy` and `integrator`."""
+
+    times: Floats
+    states: Floats
+    end: float
+    approaches: Floats
+    account: Floats
+    account_time: float
+    impulses: Floats
+
+
+def swing_rigid(case: Case, rest: Rest) -> Swing:
+    """Run the case, again with finer steps if its energy does not balance."""
+    for refinement in _REFINEMENTS:
+        swing = swing_once(case, rest, refinement)
+        errors = swing.account[energy.RELATIVE_ERROR].tolist()
+        if all(error <= ENERGY_LIMIT for error in errors):
+            return swing
+    error, name = next(found for found in zip(errors, case.wire_names, strict=True) if not found[0] <= ENERGY_LIMIT)
+    raise SimulationError(
+        f"The energy of wire {name} does not balance: work and energy differ by {error:.2g} of the largest energy, and "
+        f"the limit is {ENERGY_LIMIT:g}. The motion is too violent to follow; check the current and the conductor's mass."
+    )
+
+
+def swing_once(case: Case, rest: Rest, refinement: float) -> Swing:
+    times, states, impulses = _integrate(case, rest, refinement)
+    approaches, account = np.empty((4, len(rest.distances))), np.empty((6, len(rest.wires)))
+    stop = bool(case.simulation.stop_at_contact)
+    end = approach.find_approaches(rest.wires, times, states, rest.contact_distances, stop, approaches)
+    account_time = energy.take_account(rest.wires, times, states, float(shots_of(case)[0].end), end, account)
+    return Swing(times, states, end, approaches, account, account_time, impulses)
+
+
+def shot_arrays(case: Case) -> tuple[Floats, Complexes]:
+    """Each shot's start and end, and its phasor for each wire."""
+    shots = shots_of(case)
+    return np.array([shot[:2] for shot in shots], float), np.array([shot.phasors for shot in shots], complex)
+
+
+def _integrate(case: Case, rest: Rest, refinement: float) -> tuple[Floats, Floats, Floats]:
+    shots, count, simulation = shots_of(case), len(rest.wires), case.simulation
+    shot_times, phasors = shot_arrays(case)
+    run = integrator.Run(
+        rest.run_time,
+        float(case.frequency),
+        float(case.fault.x_over_r),
+        bool(simulation.stop_at_contact),
+        float(simulation.flashover_gap),
+        refinement,
+    )
+    cycles = case.frequency * sum(shot.end - shot.start for shot in shots)
+    steps = int(refinement * (200 + 15 * cycles + 100 * rest.run_time / rest.longest_period))
+    while True:
+        steps = min(steps, MOST_STATES // count)
+        times, states, impulses = np.empty(steps), np.empty((steps, count, STATE_SIZE)), np.zeros((4, count))
+        last, outcome = integrator.integrate(rest.wires, run, shot_times, phasors, times, states, impulses)
+        if outcome == integrator.STALLED:
+            raise SimulationError(
+                f"The magnetic force changes too fast to follow at {times[last]:.4f} s, where live wires all but meet. "
+                "Check the current, and stop at contact."
+            )
+        if outcome != integrator.OUT_OF_STEPS:
+            return times[: last + 1], states[: last + 1], impulses
+        if steps == MOST_STATES // count:
+            raise SimulationError(
+                f"The wires move so fast that following them takes more than {steps:,} steps. "
+                "Check the current and the conductor's mass, or shorten the simulation."
+            )
+        steps *= 4

@@ -1,0 +1,241 @@
+"""Quantities as people write them, to SI floats and back."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+UnitSystem = Literal["si", "us"]
+
+GRAVITY = 9.80665
+INCH = 0.0254
+FOOT = 0.3048
+MILE = 1609.344
+POUND = 0.45359237
+POUND_FORCE = POUND * GRAVITY
+KCMIL = math.pi / 4 * 1e-3 * INCH**2
+
+
+class Unit(NamedTuple):
+    """The SI value is (number − zero) × scale."""
+
+    scale: float
+    system: UnitSystem = "si"
+    zero: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A kind of quantity and the units that it may be written in. The empty unit allows a bare number."""
+
+    name: str
+    units: dict[str, Unit]
+
+
+def _kind(name: str, spellings: dict[str, Unit]) -> Kind:
+    return Kind(name, {spelling: unit for listed, unit in spellings.items() for spelling in listed.split("|")})
+
+
+LENGTH = _kind("a length", {
+    "m|meter|meters|metre|metres": Unit(1),
+    "cm|centimeter|centimeters|centimetre|centimetres": Unit(0.01),
+    "mm|millimeter|millimeters|millimetre|millimetres": Unit(0.001),
+    "km": Unit(1000),
+    "ft|foot|feet|'": Unit(FOOT, "us"),
+    'in|inch|inches|"': Unit(INCH, "us"),
+    "yd|yard|yards": Unit(3 * FOOT, "us"),
+    "kft": Unit(1000 * FOOT, "us"),
+    "mi|mile|miles": Unit(MILE, "us"),
+})  # fmt: skip
+CURRENT = _kind("a current", {"a|amp|amps|ampere|amperes": Unit(1), "ka|kiloamps|kiloamperes": Unit(1000)})
+CYCLE = Unit(math.nan)  # its length depends on the frequency
+TIME = _kind("a time", {
+    "s|sec|secs|second|seconds": Unit(1),
+    "ms|msec|millisecond|milliseconds": Unit(0.001),
+    "min|minute|minutes": Unit(60),
+    "cycles|cycle|cyc|cy": CYCLE,
+})  # fmt: skip
+FREQUENCY = _kind("a frequency", {"hz|hertz": Unit(1), "khz": Unit(1000)})
+ANGLE = _kind("an angle", {"deg|degree|degrees|°": Unit(math.pi / 180), "rad|radian|radians": Unit(1)})
+FORCE = _kind("a force", {
+    "n|newton|newtons": Unit(1),
+    "dan": Unit(10),
+    "kn": Unit(1e3),
+    "mn": Unit(1e6),
+    "kgf": Unit(GRAVITY),
+    "lbf|lb|lbs|pound|pounds": Unit(POUND_FORCE, "us"),
+    "kip|kips": Unit(1000 * POUND_FORCE, "us"),
+})  # fmt: skip
+MASS_PER_LENGTH = _kind("a mass per length", {
+    "kg/m": Unit(1),
+    "kg/km|g/m": Unit(0.001),
+    "lb/ft|lbs/ft": Unit(POUND / FOOT, "us"),
+    "lb/kft|lbs/kft|lb/1000ft|lbs/1000ft": Unit(POUND / FOOT / 1000, "us"),
+    "lb/mi|lbs/mi|lb/mile|lbs/mile": Unit(POUND / MILE, "us"),
+})  # fmt: skip
+RESISTANCE_PER_LENGTH = _kind("a resistance per length", {
+    "ohm/m": Unit(1),
+    "ohm/km": Unit(0.001),
+    "ohm/kft|ohm/1000ft": Unit(1 / (1000 * FOOT), "us"),
+    "ohm/mi|ohm/mile": Unit(1 / MILE, "us"),
+})  # fmt: skip
+SPEED = _kind("a speed", {
+    "m/s": Unit(1),
+    "km/h|kph|kmh": Unit(1 / 3.6),
+    "mph|mi/h": Unit(MILE / 3600, "us"),
+    "ft/s|fps": Unit(FOOT, "us"),
+    "knots|knot|kt": Unit(1852 / 3600),
+})  # fmt: skip
+TEMPERATURE = _kind("a temperature", {
+    "°c|c|degc|celsius": Unit(1),
+    "°f|f|degf|fahrenheit": Unit(5 / 9, "us", 32),
+    "k|kelvin": Unit(1, "si", 273.15),
+})  # fmt: skip
+EXPANSION = _kind("an expansion per degree", {"/k|/°c|/c|/degc": Unit(1), "/°f|/f|/degf": Unit(1.8, "us")})
+DENSITY = _kind("a density", {"kg/m3|kg/m^3": Unit(1), "lb/ft3|lb/ft^3": Unit(POUND / FOOT**3, "us")})
+NUMBER = _kind("a plain number", {"": Unit(1)})
+SHARE = _kind("a share", {"%|percent": Unit(0.01), "": Unit(1)})
+
+_KINDS = (LENGTH, CURRENT, TIME, FREQUENCY, ANGLE, FORCE, MASS_PER_LENGTH, RESISTANCE_PER_LENGTH, SPEED, TEMPERATURE)
+
+
+class Reading(NamedTuple):
+    """A parsed quantity. `alternative` is its value if the mark in "1,250" or "1.250" means the other thing."""
+
+    value: float
+    system: UnitSystem
+    alternative: float | None = None
+    comma: bool = False
+
+
+# Applied before Unicode's compatibility forms, which would turn º into o and glue 4½ into 41/2.
+_LOOKALIKES = str.maketrans(
+    {"−": "-", "–": "-", "‑": "-", "’": "'", "‘": "'", "′": "'", "“": '"', "”": '"', "″": '"', "º": "°", "˚": "°"}
+    | {"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "\u200b": "", "\ufeff": ""}
+)
+_DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?"
+_MAGNITUDE = rf"(?:(?:\d+[ -])?\d+/[1-9]\d*|{_DIGITS})"
+_QUANTITY = re.compile(rf"([+-]?) ?({_MAGNITUDE}) ?(.*)")
+_FEET_AND_INCHES = re.compile(rf"([+-]?) ?(\d+) ?(?:ft\.?|feet|foot|')[ -]*({_MAGNITUDE}) ?(?:in\.?|inch|inches|\")")
+
+
+@lru_cache(maxsize=4096)
+def parse(text: str, kind: Kind, frequency: float = 60.0) -> Reading:
+    """Read a number and its unit. The ValueError of a text that cannot be read says why, without the text."""
+    plain = " ".join(unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).lower().replace("''", '"').split())
+    if kind is LENGTH and (match := _FEET_AND_INCHES.fullmatch(plain)):
+        length = float(match[2]) * FOOT + _magnitudes(match[3])[0] * INCH
+        return Reading(-length if match[1] == "-" else length, "us")
+    if not (match := _QUANTITY.fullmatch(plain)):
+        raise ValueError("is not a finite number" if re.match(r"[+-]?(nan|inf)", plain) else f"is not {kind.name}")
+    sign = -1 if match[1] == "-" else 1
+    first, second = _magnitudes(match[2])
+    if not math.isfinite(first):
+        raise ValueError("is not a finite number")
+    if first == 0 and not match[3] and kind is not TEMPERATURE:  # zero is the same in every other kind's units
+        return Reading(0.0, "si")
+    unit = find_unit(match[3], kind)
+    scale = 1 / frequency if unit is CYCLE else unit.scale
+    alternative = None if second is None else (sign * second - unit.zero) * scale
+    return Reading((sign * first - unit.zero) * scale, unit.system, alternative, "," in match[2])
+
+
+def split_list(text: str) -> list[str]:
+    """The items of "2 kA, 3,5 kA": a comma after a unit separates them, as does one before a space."""
+    return [item.strip() for item in re.split(r"(?<=[^\d\s,+-])\s*,|,\s+|;", text.strip().rstrip(",;"))]
+
+
+def find_unit(text: str, kind: Kind) -> Unit:
+    """The unit of this kind that a text spells."""
+    spelling = re.sub("ω|ohms", "ohm", text.lower().replace(" per ", "/").replace(" ", "")).removesuffix(".")
+    if spelling in kind.units:
+        return kind.units[spelling]
+    if not spelling:
+        raise ValueError("has no unit")
+    for other in _KINDS:
+        if spelling in other.units:
+            raise ValueError(f"is {other.name}, but {kind.name} is needed")
+    known: dict[Unit, str] = {}
+    for name, unit in kind.units.items():
+        known.setdefault(unit, name)
+    listed = ", ".join(filter(None, known.values()))
+    raise ValueError(f'has the unknown unit "{text}" (known: {listed})' if listed else f"is not {kind.name}")
+
+
+def _magnitudes(text: str) -> tuple[float, float | None]:
+    """The value of an unsigned number, and its value as thousands where its one mark could be either."""
+    if fraction := re.fullmatch(r"(?:(\d+)[ -])?(\d+)/(\d+)", text):
+        return float(fraction[1] or 0) + float(fraction[2]) / float(fraction[3]), None
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+        return float(text.replace(",", ".")), float(re.sub("[.,]", "", text))
+    digits = re.sub("[ ']", "", text)
+    if re.fullmatch(r"\d*[.,]?\d*(e[+-]?\d+)?", digits):
+        return float(digits.replace(",", ".")), None
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", digits):
+        return float(digits.replace(",", "")), None
+    if re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+(,\d*)?", digits):
+        return float(digits.replace(".", "").replace(",", ".")), None
+    raise ValueError("has commas or points that mark neither decimals nor thousands")
+
+
+class Display(NamedTuple):
+    """How one sort of value is shown in one system of units."""
+
+    symbol: str
+    scale: float
+    decimals: int
+    zero: float = 0.0
+
+    def number(self, value: float) -> str:
+        """The value without its unit, to a fixed count of decimals, for a column."""
+        return f"{value / self.scale + self.zero:z.{self.decimals}f}"
+
+    def text(self, value: float) -> str:
+        """The value with its unit, without trailing zeros, for a sentence."""
+        shown = value / self.scale + self.zero
+        number = self.number(value)
+        if not abs(shown) < 1e9 or 1e-9 < abs(shown) < 10.0**-self.decimals:
+            number = f"{shown:.3g}"
+        elif "." in number:
+            number = number.rstrip("0").removesuffix(".")
+        return f"{number} {self.symbol}".rstrip()
+
+
+def _both(display: Display) -> dict[UnitSystem, Display]:
+    return {"si": display, "us": display}
+
+
+DISPLAYS: dict[str, dict[UnitSystem, Display]] = {
+    "length": {"si": Display("m", 1, 2), "us": Display("ft", FOOT, 1)},
+    "height": {"si": Display("m", 1, 3), "us": Display("ft", FOOT, 2)},
+    "distance": {"si": Display("m", 1, 3), "us": Display("in", INCH, 2)},
+    "diameter": {"si": Display("mm", 0.001, 2), "us": Display("in", INCH, 3)},
+    "mass": {"si": Display("kg/m", 1, 4), "us": Display("lb/ft", POUND / FOOT, 4)},
+    "force": {"si": Display("kN", 1e3, 2), "us": Display("lbf", POUND_FORCE, 0)},
+    "stiffness": {"si": Display("MN", 1e6, 2), "us": Display("kip", 1000 * POUND_FORCE, 0)},
+    "expansion": {"si": Display("e-6/°C", 1e-6, 1), "us": Display("e-6/°F", 1.8e-6, 1)},
+    "resistance": {"si": Display("ohm/km", 1e-3, 4), "us": Display("ohm/mi", 1 / MILE, 4)},
+    "speed": {"si": Display("m/s", 1, 1), "us": Display("mph", MILE / 3600, 1)},
+    "temperature": {"si": Display("°C", 1, 1), "us": Display("°F", 5 / 9, 1, 32)},
+    "density": {"si": Display("kg/m3", 1, 3), "us": Display("lb/ft3", POUND / FOOT**3, 4)},
+    "torque": {"si": Display("N·m", 1, 2), "us": Display("lbf·ft", POUND_FORCE * FOOT, 2)},
+    "energy": {"si": Display("J", 1, 3), "us": Display("ft·lbf", POUND_FORCE * FOOT, 3)},
+    "current": _both(Display("A", 1, 0)),
+    "time": _both(Display("s", 1, 3)),
+    "frequency": _both(Display("Hz", 1, 2)),
+    "angle": _both(Display("deg", math.pi / 180, 1)),
+    "angular velocity": _both(Display("deg/s", math.pi / 180, 1)),
+    "share": _both(Display("%", 0.01, 0)),
+    "number": _both(Display("", 1, 3)),
+}
+
+
+def show(value: float, sort: str, system: UnitSystem) -> str:
+    """An SI value as text, in the unit that suits its sort (a key of DISPLAYS).
+
+    >>> show(76.2, "length", "us")
+    '250 ft'
+    """
+    return DISPLAYS[sort][system].text(value)
