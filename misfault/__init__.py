@@ -22,9 +22,26 @@ if TYPE_CHECKING:
     from misfault.swing.simulation import simulate
 
 __all__ = [
-    "Attachment", "Case", "Conductor", "Fault", "History", "InputError", "MisfaultError", "PairResult", "Result",
-    "Simulation", "SimulationError", "Weather", "Wire", "WireResult", "__version__", "find_conductor",
-    "find_structure", "load_case", "simulate", "write_report",
+    "Attachment",
+    "Case",
+    "Conductor",
+    "Fault",
+    "History",
+    "InputError",
+    "MisfaultError",
+    "PairResult",
+    "Result",
+    "Simulation",
+    "SimulationError",
+    "Weather",
+    "Wire",
+    "WireResult",
+    "__version__",
+    "find_conductor",
+    "find_structure",
+    "load_case",
+    "simulate",
+    "write_report",
 ]
 
 _HOMES = {

@@ -6,7 +6,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from misfault import units
-from misfault.errors import Problem
+from misfault.errors import InputError, Problem
 from misfault.units import Kind, Reading, UnitSystem
 
 MOST_WIRES = 32
@@ -36,6 +36,13 @@ class Quantity(NamedTuple):
         if not self.allows(reading.value):
             raise ValueError(self._requirement(reading.system))
         return reading
+
+    def option(self, name: str, text: str, frequency: float = 60.0) -> float:
+        """The SI value of a command-line option."""
+        try:
+            return self.read(text, frequency).value
+        except ValueError as error:
+            raise InputError(Problem(name, str(error), f'"{text}"')) from None
 
     def allows(self, value: float) -> bool:
         slack = 1e-12  # a limit typed in other units may be rounded past itself
@@ -89,6 +96,7 @@ RESISTANCE = Quantity(units.RESISTANCE_PER_LENGTH, "resistance", '"0.17 ohm/km"'
 FREQUENCY = Quantity(units.FREQUENCY, "frequency", '"60 Hz"', 15, 400)
 CURRENT = Quantity(units.CURRENT, "current", '"3980 A" or "4 kA"', 0, 3e5, (100, 1e5))
 DURATION = Quantity(units.TIME, "time", '"0.24 s" or "15 cycles"', 0.001, LONGEST_RUN, (0.008, LONGEST_RUN))
+INSTANT = DURATION._replace(least=0)
 ANGLE = Quantity(units.ANGLE, "angle", '"90 deg"', -2 * math.pi, 2 * math.pi)
 X_OVER_R = Quantity(units.NUMBER, "number", "8", 0, 1000)
 Z0_OVER_Z1 = Quantity(units.NUMBER, "number", "3", 0, 1000)

@@ -228,4 +228,6 @@ def _phasor_problems(
             yield _no_such_wire(key, name, names)
         yield from _count_problems(key, value, count)
         for phasor in listed(value):
-            yield from limits.CURRENT.problems(key, abs(phasor) if isinstance(phasor, complex | float | int) else phasor)
+            yield from limits.CURRENT.problems(
+                key, abs(phasor) if isinstance(phasor, complex | float | int) else phasor
+            )

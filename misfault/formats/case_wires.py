@@ -48,7 +48,9 @@ def read_wires(top: Table, span: Table) -> tuple[tuple[str, ...] | None, list[Wi
 def _sag_or_tension(table: Table) -> dict[str, Any]:
     values = {"sag": table.quantity("sag", limits.SAG), "tension": table.quantity("tension", limits.TENSION)}
     if "sag" in table and "tension" in table:
-        table.complain("tension", "cannot be given with a sag, since each sets the other. Remove one", table.raw("tension"))
+        table.complain(
+            "tension", "cannot be given with a sag, since each sets the other. Remove one", table.raw("tension")
+        )
     return {name: value for name, value in values.items() if name in table}
 
 
@@ -81,7 +83,9 @@ def _own_conductor(wire: Table, shared: Table, shared_values: dict[str, Any]) ->
         values = _overridden(shared_values, values)
     if missing := [key for key in REQUIRED_PROPERTIES if key not in values]:
         examples = " and ".join(f"{key} = {PROPERTIES[key].example.partition(' or ')[0]}" for key in missing)
-        (table if table.entries else shared).complain("", f'needs a catalog name, like name = "336.4 AAC", or {examples}')
+        (table if table.entries else shared).complain(
+            "", f'needs a catalog name, like name = "336.4 AAC", or {examples}'
+        )
     return Conductor(**(dict.fromkeys(REQUIRED_PROPERTIES) | values))
 
 
@@ -104,7 +108,9 @@ def _read_structure(span: Table, end: str) -> dict[str, Attachment] | None:
         )
     except InputError as error:
         for problem in error.problems:
-            span.reader.problems.append(replace(problem, key=table.key("" if problem.key == "structure" else problem.key)))
+            span.reader.problems.append(
+                replace(problem, key=table.key("" if problem.key == "structure" else problem.key))
+            )
         return None
 
 
@@ -117,12 +123,18 @@ def _attachment(wire: Table, end: str, name: str, structure: dict[str, Attachmen
         own = f'{end} = {{ offset = "0 in", height = "31 ft" }} under [wires.{name}]'
         if structure:
             remedy = "a neutral" if name == "n" else "circuit = 1 at the double-circuit end"
-            wire.complain(end, f"span.{end} holds {', '.join(structure)}, but no {name}. Give the structure {remedy}, or give {own}")
+            wire.complain(
+                end,
+                f"span.{end} holds {', '.join(structure)}, but no {name}. Give the structure {remedy}, or give {own}",
+            )
         elif any(other in span for other in _ENDS):
             span.complain(end, 'is missing. Name a structure for each end, like "crossarm-8ft"')
         else:
             wire.complain(end, f"is missing. Give {own}")
     required = unplaced and isinstance(wire.raw(end), dict)
-    offset, height = table.quantity("offset", limits.OFFSET, required), table.quantity("height", limits.HEIGHT, required)
+    offset, height = (
+        table.quantity("offset", limits.OFFSET, required),
+        table.quantity("height", limits.HEIGHT, required),
+    )
     default = placed or Attachment(0.0, 0.0)
     return Attachment(default.offset if offset is None else offset, default.height if height is None else height)

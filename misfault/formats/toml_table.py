@@ -28,7 +28,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     except tomli.TOMLDecodeError as error:
         lines = text.split("\n")
         line = lines[min(error.lineno, len(lines)) - 1].strip()
-        raise file_error(path, f"line {error.lineno}, `{line[:120]}`: {error.msg}. {_syntax_remedy(line, error.msg)}") from None
+        raise file_error(
+            path, f"line {error.lineno}, `{line[:120]}`: {error.msg}. {_syntax_remedy(line, error.msg)}"
+        ) from None
     except ValueError as error:  # an integer of thousands of digits
         raise file_error(path, f"cannot be read: {error}") from None
 
@@ -67,7 +69,11 @@ class Reader:
         for table in self.tables:
             for folded, (name, value) in table.entries.items():
                 if folded not in table.asked:
-                    yield Problem(table.key(name), self._remedy(table, folded), None if isinstance(value, dict) else written(value))
+                    yield Problem(
+                        table.key(name),
+                        self._remedy(table, folded),
+                        None if isinstance(value, dict) else written(value),
+                    )
 
     def _remedy(self, table: "Table", folded: str) -> str:
         homes = [other.path for other in self.tables if folded in other.asked and other.path.count(".") < 1]

@@ -67,7 +67,7 @@ def _european(family: str, metal: Metal, table: str) -> Iterator[Entry]:
         if core_count:
             core_strand = round(float(millimetres) * stranding.STEEL_CORED[count, core_count].core_ratio, 2)
             size += f"/{core_count * math.pi / 4 * core_strand**2:.0f}-ST1A"
-        name = f"{size} {other_name}".strip()
+        name = f"{size} ({other_name})" if other_name else size
         conductor = stranded(name, metal, count, float(millimetres) / 1000, stranding.ST1A, core_count)
         yield Entry(conductor, f"{family}/ST1A" if core_count else family, size, strands, other_name)
 
@@ -133,7 +133,7 @@ def find_conductor(name: str) -> Conductor:
     """
     matches = _index().get(_words(name))
     if not matches:
-        raise InputError(Problem("conductor", f"is not in the catalog.{_nearest(name)} {_REMEDY}", f'"{name}"'))
+        raise InputError(Problem("conductor", f"is not in the catalog.{nearest(name)} {_REMEDY}", f'"{name}"'))
     chosen, *others = sorted((entry.conductor for entry in matches), key=lambda conductor: round(conductor.mass, 6))
     if not others:
         return chosen
@@ -142,7 +142,7 @@ def find_conductor(name: str) -> Conductor:
     return replace(chosen, note=f'"{name}" comes in several strandings. Using "{chosen.name}", {why}; also: {listed}.')
 
 
-def _nearest(name: str) -> str:
+def nearest(name: str) -> str:
     if found := search(name)[:4]:
         return " Did you mean " + " or ".join(f'"{entry.conductor.name}"' for entry in found) + "?"
     short_names = [entry.size if "-" in entry.size else f"{entry.size} {entry.family}" for entry in entries()]

@@ -28,7 +28,9 @@ AL3 = Metal(2700, 32.53e-9, 23e-6, _ALUMINIUM_MODULI, ((math.inf, 295),))
 AL4 = Metal(2700, 32.9e-9, 23e-6, (68, 62, 60, 57, 54), ((3.5, 325), (math.inf, 315)))
 COPPER = Metal(8890, 17.745e-9, 17e-6, (120, 113, 105, 105, 100), _HARD_COPPER, True)
 # A steel core is rated at its stress at 1% stretch, about where the aluminium round it breaks.
-ASTM_STEEL = Metal(7780, math.inf, 11.5e-6, (200, 196, 193), ((2.28, 1310), (3.04, 1276), (3.55, 1241), (math.inf, 1172)), True)
+ASTM_STEEL = Metal(
+    7780, math.inf, 11.5e-6, (200, 196, 193), ((2.28, 1310), (3.04, 1276), (3.55, 1241), (math.inf, 1172)), True
+)
 ST1A = Metal(7780, math.inf, 11.5e-6, (207, 196, 193), ((2.25, 1170), (3, 1140), (math.inf, 1100)))
 
 _LAYERS_ROUND_CENTRE = {1: 0, 7: 1, 19: 2, 37: 3, 61: 4, 91: 5, 127: 6}
@@ -81,7 +83,9 @@ def _part(metal: Metal, count: int, strand: float, layers: int, lay: float, modu
     if metal is COPPER and layers:
         rating = _COPPER_RATING
     conductance = area / (metal.resistivity * (1 + lay))
-    return _Part(metal.density * area * (1 + lay), stiffness, stiffness * metal.expansion, area * stress * rating, conductance)
+    return _Part(
+        metal.density * area * (1 + lay), stiffness, stiffness * metal.expansion, area * stress * rating, conductance
+    )
 
 
 def stranded(name: str, metal: Metal, count: int, strand: float, core_metal: Metal, core_count: int) -> Conductor:

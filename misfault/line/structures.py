@@ -76,8 +76,12 @@ class Structure:
     dimensions: Mapping[str, float]
 
 
-def _structure(name: str, description: str, layout: Callable[[Mapping[str, float]], Layout], **inches: float) -> Structure:
-    return Structure(name, description, layout, {key: value * INCH for key, value in ({"height": 420} | inches).items()})
+def _structure(
+    name: str, description: str, layout: Callable[[Mapping[str, float]], Layout], **inches: float
+) -> Structure:
+    return Structure(
+        name, description, layout, {key: value * INCH for key, value in ({"height": 420} | inches).items()}
+    )
 
 
 STRUCTURES = (
@@ -122,7 +126,9 @@ def named_structure(name: str) -> Structure:
                 raise InputError(Problem("structure", f"its size {error}", f'"{name}"')) from None
             # A crossarm is named for its length, anything else for its spacing.
             spacing = size / 2 - _PIN_FROM_ARM_END if listed_size.endswith("ft") else size
-            return Structure(wanted, structure.description, structure.layout, {**structure.dimensions, "spacing": spacing})
+            return Structure(
+                wanted, structure.description, structure.layout, {**structure.dimensions, "spacing": spacing}
+            )
     names = [structure.name for structure in STRUCTURES]
     message = f"there is no such structure.{suggestion(wanted, names)} `misfault structures` lists them"
     raise InputError(Problem("structure", message, f'"{name}"'))

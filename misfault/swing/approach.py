@@ -51,7 +51,9 @@ def _get(rows: Floats, row: int) -> _Look:
 
 
 @part
-def _stays_beyond(search: _Search, first: int, second: int, early: _Look, late: _Look, acceleration: float, limit: float) -> bool:
+def _stays_beyond(
+    search: _Search, first: int, second: int, early: _Look, late: _Look, acceleration: float, limit: float
+) -> bool:
     """Whether the distance provably stays above `limit` between two looks.
 
     Any two points move along straight lines, by W relative to each other, give or take 4s(1 − s)·E at share s of the
@@ -91,7 +93,14 @@ def _first_contact(
 
 @part
 def _closest(
-    search: _Search, first: int, second: int, early: _Look, late: _Look, acceleration: float, best: _Look, ceiling: float
+    search: _Search,
+    first: int,
+    second: int,
+    early: _Look,
+    late: _Look,
+    acceleration: float,
+    best: _Look,
+    ceiling: float,
 ) -> _Look:
     """The closer of `best` and the closest look between two others. Anything above `ceiling` is known not to matter."""
     top = np.int64(0)
@@ -214,6 +223,10 @@ def find_approaches(
             if found[CONTACT_TIME, pair] < math.inf:  # a graze may be shallower than TOLERANCE
                 touching = _look(search, first, second, found[CONTACT_TIME, pair])
                 if stop_at_contact or closest[0] > contact_distances[pair]:
-                    found[DISTANCE, pair], found[TIME, pair], found[FRACTION, pair] = touching[3], touching[0], touching[4]
+                    found[DISTANCE, pair], found[TIME, pair], found[FRACTION, pair] = (
+                        touching[3],
+                        touching[0],
+                        touching[4],
+                    )
             pair += 1
     return float(end)

@@ -71,7 +71,9 @@ def result_cautions(case: Case, rest: Rest, swing: Swing) -> Iterator[str]:
             f"The swing of {_wires(high)} rises above the supports. A real wire may go slack there and fall, "
             "which the rigid model cannot show."
         )
-    if min(swing.approaches[approach.CONTACT_TIME].tolist()) == math.inf:
+    if not swing.settled:
+        yield "The first contact is certain, but the swing is chaotic, so the other distances and angles are not."
+    if swing.first_contact == math.inf:
         yield from _clear_cautions(case, rest, swing)
 
 

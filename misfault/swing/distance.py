@@ -8,7 +8,9 @@ from misfault.vectors import Vector, difference, dot, moved
 
 
 @part
-def separation(first: Record, first_hangs: Vector, second: Record, second_hangs: Vector) -> tuple[Vector, Vector, Vector]:
+def separation(
+    first: Record, first_hangs: Vector, second: Record, second_hangs: Vector
+) -> tuple[Vector, Vector, Vector]:
     """From the first wire to the second, taken as parabolas: constant + linear × fraction + quadratic × fraction²."""
     constant = (second.start_x - first.start_x, second.start_y - first.start_y, second.start_z - first.start_z)
     quadratic = moved(moved((0.0, 0.0, 0.0), 4 * first.sag, first_hangs), -4 * second.sag, second_hangs)

@@ -49,7 +49,11 @@ def _sample(
 ) -> None:  # fmt: skip
     """Fill `by_wire[:, instant, wire]` with current, torque, angle and velocity, and `distances[instant, pair]`."""
     count = len(wires)
-    loads, vertices, block = np.empty((LOAD_KINDS, count, count)), np.empty((3, MOST_SEGMENTS + 1)), np.empty(BLOCK_SIZE)
+    loads, vertices, block = (
+        np.empty((LOAD_KINDS, count, count)),
+        np.empty((3, MOST_SEGMENTS + 1)),
+        np.empty(BLOCK_SIZE),
+    )
     shot = 0
     for row in range(len(instants)):
         time, currents, angles = instants[row], by_wire[0, row], by_wire[2, row]
@@ -93,6 +97,8 @@ def sample_history(case: Case, rest: Rest, swing: Swing) -> History:
     by_wire, distances = np.empty((4, len(instants), len(names))), np.empty((len(instants), len(pairs)))
     shot_times, phasors = shot_arrays(case)
     frequency, x_over_r = float(case.frequency), float(case.fault.x_over_r)
-    _sample(rest.wires, swing.times, swing.states, shot_times, phasors, frequency, x_over_r, instants, by_wire, distances)
+    _sample(
+        rest.wires, swing.times, swing.states, shot_times, phasors, frequency, x_over_r, instants, by_wire, distances
+    )
     currents, torques, angles, velocities = (dict(zip(names, values.T, strict=True)) for values in by_wire)
     return History(instants, currents, torques, angles, velocities, dict(zip(pairs, distances.T, strict=True)))

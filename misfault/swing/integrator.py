@@ -31,10 +31,10 @@ FINISHED, TOUCHED, OUT_OF_STEPS, STALLED = range(4)
 # impulses[:, wire]: the time integrals of the loads, for the warning about force in a wire's own plane.
 NET_IN_PLANE, NET_TOTAL, GROSS_IN_PLANE, GROSS_TOTAL = range(4)
 
-_STEPS_PER_CYCLE = 12
-_FEWEST_STEPS_PER_SHOT = 32
+_STEPS_PER_CYCLE = 8
+_FEWEST_STEPS_PER_SHOT = 64
 _TURN_PER_STEP = 0.125  # radians of swing, or of the swing's phase
-_STRIDE_TOLERANCE = 3e-5  # metres of later swing, between a stride's prediction and its correction
+_STRIDE_TOLERANCE = 5e-5  # metres of later swing that correcting one stride's K may change
 _SHORTEST_STRIDE = 1e-7
 _KNOTS = 4
 
@@ -63,7 +63,6 @@ class _Scratch(NamedTuple):
     velocities: Floats
     sines: Floats
     cosines: Floats
-    currents: Floats
     torques: Floats  # at a step's start, middle and end
     loads: Floats
     vertices: Floats
@@ -105,20 +104,24 @@ def _coast(wires: Records, run: Run, times: Floats, states: Floats, step: int, e
 
 
 @part
+def _coupling_at(coupling: _Coupling, target: int, source: int, time: float) -> float:
+    knots, differences = coupling.knots, coupling.differences
+    curved = differences[2, target, source] + (time - knots[2]) * differences[3, target, source]
+    changing = differences[1, target, source] + (time - knots[1]) * curved
+    value: float = differences[0, target, source] + (time - knots[0]) * changing
+    return value
+
+
+@part
 def _magnetic_torques(
-    coupling: _Coupling, phasors: Complexes, time: float, turn: complex, offset: float, scratch: _Scratch, row: int
+    coupling: _Coupling, phasors: Complexes, time: float, turn: complex, offset: float, torques: Floats
 ) -> None:
-    currents, differences = scratch.currents, coupling.differences
-    newest, newer, older = time - coupling.knots[0], time - coupling.knots[1], time - coupling.knots[2]
-    for index in range(len(phasors)):
-        currents[index] = current(phasors[index], turn, offset)
     for target in range(len(phasors)):
         total = 0.0
         for source in range(len(phasors)):
-            curved = differences[2, target, source] + older * differences[3, target, source]
-            changing = differences[1, target, source] + newer * curved
-            total += currents[source] * (differences[0, target, source] + newest * changing)
-        scratch.torques[row, target] = currents[target] * total
+            if source != target:
+                total += current(phasors[source], turn, offset) * _coupling_at(coupling, target, source, time)
+        torques[target] = current(phasors[target], turn, offset) * total
 
 
 @part
@@ -130,13 +133,13 @@ def _take_stride(
     length = (end - start) / steps
     turn, offset = clock(2 * math.pi * run.frequency * (start - shot_start), run.x_over_r)
     half_turn, half_decay = clock(math.pi * run.frequency * length, run.x_over_r)
-    _magnetic_torques(coupling, phasors, start, turn, offset, scratch, 0)
+    _magnetic_torques(coupling, phasors, start, turn, offset, torques[0])
     for index in range(len(wires)):
         sines[index], cosines[index] = math.sin(states[step, index, ANGLE]), math.cos(states[step, index, ANGLE])
     for now in range(step, step + steps):
         for half in range(1, 3):
             turn, offset = turn * half_turn, offset * half_decay
-            _magnetic_torques(coupling, phasors, times[now] + half * length / 2, turn, offset, scratch, half)
+            _magnetic_torques(coupling, phasors, times[now] + half * length / 2, turn, offset, torques[half])
         for index in range(len(wires)):
             acting = (torques[0, index], torques[1, index], torques[2, index])
             sines[index], cosines[index] = step_wire(
@@ -165,20 +168,24 @@ def _add_knot(known: _Coupling, count: int, time: float, loads: Floats, extended
                 if order == 0:
                     value = loads[TORQUE, target, source]
                 else:
-                    change = extended.differences[order - 1, target, source] - known.differences[order - 1, target, source]
+                    change = (
+                        extended.differences[order - 1, target, source] - known.differences[order - 1, target, source]
+                    )
                     value = change * rate if order <= count else 0.0
                 extended.differences[order, target, source] = value
 
 
 @part
-def _prediction_error(wires: Records, states: Floats, step: int, scratch: _Scratch) -> float:
-    """How much the correction changed the swing to come, in metres."""
+def _prediction_error(wires: Records, predicted: _Coupling, time: float, stride: float, scratch: _Scratch) -> float:
+    """About how much, in metres, the swing to come would be off if the predicted K were kept through this stride."""
     worst = 0.0
-    for index in range(len(wires)):
-        wire = wires[index]
-        angle = abs(states[step, index, ANGLE] - scratch.angles[index])
-        velocity = abs(states[step, index, VELOCITY] - scratch.velocities[index])
-        worst = max(worst, wire.reach * (angle + velocity / wire.natural_rate))
+    for target in range(len(wires)):
+        wire, torque = wires[target], 0.0
+        for source in range(len(wires)):
+            miss = scratch.loads[TORQUE, target, source] - _coupling_at(predicted, target, source, time)
+            torque += scratch.sizes[target] * scratch.sizes[source] * abs(miss)
+        velocity = 0.4 * stride * torque / wire.inertia  # the miss grows from nothing at the stride's start
+        worst = max(worst, wire.reach * velocity * (1 / wire.natural_rate + stride / 4))
     return worst
 
 
@@ -196,7 +203,10 @@ def _safe_stride(wires: Records, scratch: _Scratch) -> tuple[float, float]:
             acceleration += scratch.sizes[source] * scratch.loads[TOTAL_SIZE, target, source]
         acceleration *= scratch.sizes[target] / wire.inertia
         hardest = max(hardest, acceleration)
-        speed, gaining = wire.reach * abs(scratch.velocities[target]), wire.reach * (acceleration + wire.natural_rate**2)
+        speed, gaining = (
+            wire.reach * abs(scratch.velocities[target]),
+            wire.reach * (acceleration + wire.natural_rate**2),
+        )
         for source in range(len(wires)):
             travel = scratch.loads[ROOM, target, source] / 6
             if travel < math.inf:
@@ -236,7 +246,7 @@ def _shoot(
     wires: Records, run: Run, phasors: Complexes, end: float, known: _Coupling, trial: _Coupling, scratch: _Scratch,
     times: Floats, states: Floats, step: int, impulses: Floats,
 ) -> tuple[int, int]:  # fmt: skip
-    """Swing through one shot. Each stride is taken with K extrapolated, then again with K found at its end."""
+    """Swing through one shot. Each stride is taken roughly with K extrapolated, then with K found at its end."""
     start = times[step]
     for index in range(len(wires)):
         scratch.sizes[index] = math.sqrt(phasors[index].real ** 2 + phasors[index].imag ** 2)
@@ -257,13 +267,13 @@ def _shoot(
         count = stride * max(1 / longest_step, rate / _TURN_PER_STEP) * run.refinement
         if not step + count + 2 < len(times):
             return step, OUT_OF_STEPS
-        steps = int(count) + 1
-        _take_stride(wires, run, phasors, start, known, scratch, times, states, step, steps, stride_end)
-        _find_loads(wires, run, states, step + steps, scratch)
-        _add_knot(known, knots, stride_end, scratch.loads, trial)
-        _take_stride(wires, run, phasors, start, trial, scratch, times, states, step, steps, stride_end)
-        error = _prediction_error(wires, states, step + steps, scratch)
+        steps, rough_steps = int(count) + 1, int(count / 2) + 1
+        _take_stride(wires, run, phasors, start, known, scratch, times, states, step, rough_steps, stride_end)
+        _find_loads(wires, run, states, step + rough_steps, scratch)
+        error = _prediction_error(wires, known, stride_end, stride, scratch)
         if error <= tolerance:
+            _add_knot(known, knots, stride_end, scratch.loads, trial)
+            _take_stride(wires, run, phasors, start, trial, scratch, times, states, step, steps, stride_end)
             _add_impulses(phasors, scratch.loads, stride, impulses)
             known, trial = trial, known
             step, knots = step + steps, knots + 1
@@ -283,11 +293,11 @@ def integrate(
     `shot_times[shot]` holds a start and an end, and `phasors[shot, wire]` the currents.
     """
     count = len(wires)
-    rows = np.empty((9, count))
+    rows = np.empty((8, count))
     knots, differences = np.empty((2, _KNOTS)), np.empty((2, _KNOTS, count, count))
     known, trial = _Coupling(knots[0], differences[0]), _Coupling(knots[1], differences[1])
     loads, vertices = np.empty((LOAD_KINDS, count, count)), np.empty((3, MOST_SEGMENTS + 1))
-    scratch = _Scratch(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6:], loads, vertices, np.empty(BLOCK_SIZE))
+    scratch = _Scratch(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5:], loads, vertices, np.empty(BLOCK_SIZE))
     times[0] = 0.0
     for index in range(count):
         states[0, index, ANGLE] = wires[index].rest_angle

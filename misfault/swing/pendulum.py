@@ -7,7 +7,7 @@ from misfault.swing.trajectory import AIR_WORK, ANGLE, MAGNETIC_WORK, VELOCITY
 
 @part
 def _turned(sine: float, cosine: float, turn: float) -> tuple[float, float]:
-    """The sine and cosine after a further small turn. The series hold to rounding up to 0.15 rad."""
+    """The sine and cosine after a further small turn. The series hold to 1e-14 up to 0.25 rad."""
     square = turn * turn
     small_sine = turn * (1 - square * (1 / 6 - square * (1 / 120 - square * (1 / 5040 - square * (1 / 362880)))))
     versine = square * (1 / 2 - square * (1 / 24 - square * (1 / 720 - square * (1 / 40320 - square * (1 / 3628800)))))

@@ -78,7 +78,9 @@ def _sag_key(wire: Wire) -> str:
 
 
 def _too_slack(case: Case, wire: Wire) -> Problem:
-    given = show(wire.tension or 0.0, "force", case.units) if wire.sag is None else show(wire.sag, "distance", case.units)
+    given = (
+        show(wire.tension or 0.0, "force", case.units) if wire.sag is None else show(wire.sag, "distance", case.units)
+    )
     return Problem(
         _sag_key(wire),
         f"the wire would sag more than {limits.DEEPEST_SAG:.0%} of the span's {show(case.length, 'length', case.units)}"

@@ -1,6 +1,7 @@
 """The rigid model: each wire turns as one body about the chord through its supports (Yang 2012, chapter 2)."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from misfault.swing.trajectory import STATE_SIZE
 
 ENERGY_LIMIT = 1e-4
 MOST_STATES = 12_000_000  # steps × wires: 400 MB
-_REFINEMENTS = (1.0, 2.0, 4.0)
+_REFINEMENTS = (1.0, 2.0, 4.0, 8.0)
+_AGREEMENT = 5e-4  # metres
 
 
 @dataclass(frozen=True)
@@ -27,20 +29,48 @@ class Swing:
     account: Floats
     account_time: float
     impulses: Floats
+    settled: bool = True  # if not, only the first contact is known to be right
+
+    @property
+    def first_contact(self) -> float:
+        first: float = min(self.approaches[approach.CONTACT_TIME].tolist())
+        return first
 
 
 def swing_rigid(case: Case, rest: Rest) -> Swing:
-    """Run the case, again with finer steps if its energy does not balance."""
+    """Run the case. Run it again, finer, until its energy balances and, if its swing is sensitive, two runs agree."""
+    coarser = None
     for refinement in _REFINEMENTS:
         swing = swing_once(case, rest, refinement)
         errors = swing.account[energy.RELATIVE_ERROR].tolist()
-        if all(error <= ENERGY_LIMIT for error in errors):
+        balanced = all(error <= ENERGY_LIMIT for error in errors)
+        if balanced and (not _is_sensitive(swing, rest) or (coarser and _disagreement(coarser, swing) < _AGREEMENT)):
             return swing
-    error, name = next(found for found in zip(errors, case.wire_names, strict=True) if not found[0] <= ENERGY_LIMIT)
+        if refinement < _REFINEMENTS[-1]:
+            coarser = swing
+    if not balanced:
+        error, name = next(found for found in zip(errors, case.wire_names, strict=True) if not found[0] <= ENERGY_LIMIT)
+        raise SimulationError(
+            f"The energy of wire {name} does not balance: work and energy differ by {error:.2g} of the largest energy, "
+            f"and the limit is {ENERGY_LIMIT:g}. The motion is too violent to follow; check the current and the mass."
+        )
+    assert coarser is not None
+    if abs(coarser.first_contact - swing.first_contact) < 1e-3:
+        return replace(swing, settled=False)
     raise SimulationError(
-        f"The energy of wire {name} does not balance: work and energy differ by {error:.2g} of the largest energy, and "
-        f"the limit is {ENERGY_LIMIT:g}. The motion is too violent to follow; check the current and the conductor's mass."
+        "The swing is chaotic: finer steps keep changing how close the wires "
+        f"come (by {_disagreement(coarser, swing) * 1000:.1f} mm at the last try). Treat the span as not clear."
     )
+
+
+def _is_sensitive(swing: Swing, rest: Rest) -> bool:
+    """Whether small errors could grow: near the top of a swing, or as a period that depends on width drifts."""
+    widest: float = max(swing.account[energy.WIDEST_ANGLE].tolist())
+    return widest > math.radians(70) or widest**2 * swing.end / rest.longest_period > 8
+
+
+def _disagreement(one: Swing, other: Swing) -> float:
+    return float(np.abs(one.approaches[approach.DISTANCE] - other.approaches[approach.DISTANCE]).max())
 
 
 def swing_once(case: Case, rest: Rest, refinement: float) -> Swing:
@@ -70,7 +100,7 @@ def _integrate(case: Case, rest: Rest, refinement: float) -> tuple[Floats, Float
         refinement,
     )
     cycles = case.frequency * sum(shot.end - shot.start for shot in shots)
-    steps = int(refinement * (200 + 15 * cycles + 100 * rest.run_time / rest.longest_period))
+    steps = int(refinement * (100 * len(shots) + 100 + 10 * cycles + 100 * rest.run_time / rest.longest_period))
     while True:
         steps = min(steps, MOST_STATES // count)
         times, states, impulses = np.empty(steps), np.empty((steps, count, STATE_SIZE)), np.zeros((4, count))

@@ -77,7 +77,11 @@ def _pair_load(
     vertices: Floats, block: Floats,
 ) -> tuple[float, float, float, float, float]:  # fmt: skip
     """The five loads of `source` on `target`, by Gauss panels that narrow wherever the wires come close."""
-    hangs, outward, swinging = hanging(target, sine, cosine), radial(target, sine, cosine), radial(target, cosine, -sine)
+    hangs, outward, swinging = (
+        hanging(target, sine, cosine),
+        radial(target, sine, cosine),
+        radial(target, cosine, -sine),
+    )
     terms = separation(target, hangs, source, source_hangs)
     constant = complex(dot(terms[0], outward), dot(terms[0], swinging))
     linear = complex(dot(terms[1], outward), dot(terms[1], swinging))
@@ -100,7 +104,9 @@ def _pair_load(
             width *= 0.5
         for node in range(BLOCK):
             fraction = start + width * _NODES[node]
-            block[X + node], block[Y + node], block[Z + node] = point(target, hangs, fraction, depth(target, fraction)[0])
+            block[X + node], block[Y + node], block[Z + node] = point(
+                target, hangs, fraction, depth(target, fraction)[0]
+            )
         polyline_field(vertices, segments, core_radius, block)
         for node in range(BLOCK):
             below, slope, _ = depth(target, start + width * _NODES[node])

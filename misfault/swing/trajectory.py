@@ -25,7 +25,12 @@ def cubic(times: Floats, states: Floats, step: int, wire: int) -> tuple[float, f
     rate = 1 / (times[step + 1] - times[step])
     before, after = states[step, wire, VELOCITY], states[step + 1, wire, VELOCITY]
     mean = (states[step + 1, wire, ANGLE] - states[step, wire, ANGLE]) * rate
-    return states[step, wire, ANGLE], before, (3 * mean - 2 * before - after) * rate, (before + after - 2 * mean) * rate * rate
+    return (
+        states[step, wire, ANGLE],
+        before,
+        (3 * mean - 2 * before - after) * rate,
+        (before + after - 2 * mean) * rate * rate,
+    )
 
 
 @part
@@ -33,4 +38,6 @@ def motion_at(times: Floats, states: Floats, step: int, wire: int, time: float) 
     """A wire's angle and angular velocity at a time within the interval after `step`."""
     angle, velocity, second, third = cubic(times, states, step, wire)
     since = time - times[step]
-    return angle + since * (velocity + since * (second + since * third)), velocity + since * (2 * second + 3 * since * third)
+    return angle + since * (velocity + since * (second + since * third)), velocity + since * (
+        2 * second + 3 * since * third
+    )

@@ -1,0 +1,1 @@
+"""Speed and accuracy measurements, and the plain recursion that they and the tests compare against."""

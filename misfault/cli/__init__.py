@@ -1,0 +1,40 @@
+"""The `misfault` command. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from misfault.cli import catalogs, one_case, run
+from misfault.cli.terminal import exit_status, print_error
+from misfault.errors import MisfaultError
+from misfault.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (one_case.new, one_case.check, run.run, one_case.view, catalogs.conductors, catalogs.structures):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"misfault {__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Will a fault swing these wires into each other? Start with `misfault new`, then `misfault run case.toml`."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe cannot hold every character of a title
+    try:
+        app(arguments, prog_name="misfault")
+    except (MisfaultError, OSError) as error:
+        print_error(error)
+        sys.exit(exit_status(error))

@@ -1,0 +1,149 @@
+"""`misfault run`: one case or several."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from misfault.cli import terminal
+from misfault.cli.terminal import Units, UnitsOption
+from misfault.errors import InputError, MisfaultError, Problem
+from misfault.report.blocks import Paragraph, Table, Verdict
+from misfault.units import show
+
+if TYPE_CHECKING:
+    from misfault.swing.result import Result
+
+REPORTS = Path("reports")
+
+
+def run(
+    cases: Annotated[list[Path], typer.Argument(metavar="CASE...", help="One or more case files.", show_default=False)],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where the reports go. Default: reports/<case file's name>.")
+    ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object; write files only with --out.")
+    ] = False,
+    units: UnitsOption = None,
+    fail_on_contact: Annotated[bool, typer.Option("--fail-on-contact", help="Exit with 3 if wires touch.")] = False,
+) -> None:
+    """Simulate cases, say whether the wires touch, and write the reports."""
+    if out and out.exists() and not out.is_dir():
+        raise InputError(Problem("--out", "is a file. Name a folder", str(out)))
+    writes = out is not None or not as_json
+    with terminal.calculating():
+        if len(cases) == 1:
+            contact = _run_one(cases[0], (out or REPORTS / cases[0].stem) if writes else None, as_json, units)
+        else:
+            contact = _run_several(cases, (out or REPORTS) if writes else None, as_json, units)
+    if contact and fail_on_contact:
+        raise typer.Exit(terminal.CONTACT)
+
+
+def _simulate(path: Path, units: Units | None) -> "Result":
+    from misfault.swing.simulation import simulate
+
+    return simulate(terminal.read_case(path, units))
+
+
+def _write(result: "Result", folder: Path) -> None:
+    from misfault.report.run_files import write_report
+
+    write_report(result, folder)
+
+
+def _run_one(path: Path, folder: Path | None, as_json: bool, units: Units | None) -> bool:
+    from misfault.report.swing_text import pair_table, verdict
+
+    result = _simulate(path, units)
+    if as_json:
+        terminal.print_json(result.to_dict())
+    else:
+        terminal.print_blocks([verdict(result), pair_table(result)])
+        print(flush=True)
+    terminal.warn(result.warnings)
+    if folder:
+        _write(result, folder)
+        if not as_json:
+            terminal.print_blocks([Paragraph(f"Reports: {folder / 'report.html'} and {folder / 'report.pdf'}")])
+    return result.contact
+
+
+def _folder_names(paths: list[Path]) -> list[str]:
+    """Each file's stem, numbered where two would share a folder."""
+    names: dict[str, str] = {}
+    for path in paths:
+        name, number = path.stem, 1
+        while name.casefold() in names:
+            number += 1
+            name = f"{path.stem}-{number}"
+        names[name.casefold()] = name
+    return list(names.values())
+
+
+def _run_several(paths: list[Path], folder: Path | None, as_json: bool, units: Units | None) -> bool:
+    """A case that fails is listed, and the others go on."""
+    results: list[tuple[Path, Result]] = []
+    failures: list[tuple[Path, Exception]] = []
+    with terminal.progress_bar() as progress:
+        for path, name in progress.track(list(zip(paths, _folder_names(paths), strict=True)), description="Cases"):
+            try:
+                result = _simulate(path, units)
+                if folder:
+                    _write(result, folder / name)
+                results.append((path, result))
+            except (MisfaultError, OSError) as error:
+                failures.append((path, error))
+    if as_json:
+        terminal.print_json({
+            "cases": [{"file": str(path), **result.to_dict()} for path, result in results],
+            "rejected": [{"file": str(path), "reason": terminal.describe_error(error)} for path, error in failures],
+        })  # fmt: skip
+    else:
+        terminal.print_blocks([*_summary(results, failures), Paragraph(f"Reports: a folder for each case in {folder}")])
+    for path, result in results:
+        terminal.warn(result.warnings, path)
+    for path, error in failures:
+        terminal.print_error(
+            error if isinstance(error, InputError) else MisfaultError(f"{path}: {terminal.describe_error(error)}")
+        )
+    if failures:
+        raise typer.Exit(max(terminal.exit_status(error) for _, error in failures))
+    return any(result.contact for _, result in results)
+
+
+def _summary(results: "list[tuple[Path, Result]]", failures: list[tuple[Path, Exception]]) -> tuple[Verdict, Table]:
+    rows = []
+    for path, result in results:
+        pair, system = result.closest, result.case.units
+        figures = (
+            show(pair.min_distance, "distance", system),
+            show(pair.time, "time", system),
+            show(pair.position, "length", system),
+        )
+        rows.append(
+            [
+                str(path),
+                "CONTACT" if result.contact else "clear",
+                "-".join(pair.wires),
+                *figures,
+                str(len(result.warnings)),
+            ]
+        )
+    rows += [[str(path), "ERROR", *["-"] * 5] for path, _ in failures]
+    touching = sum(result.contact for _, result in results)
+    doubtful = sum(bool(result.warnings) and not result.contact for _, result in results)
+    sentence = f"wires touch in {touching} of {len(rows)} cases; {len(results) - touching} clear"
+    sentence += (f" ({doubtful} with warnings)" if doubtful else "") + (
+        f"; {len(failures)} failed." if failures else "."
+    )
+    if touching:
+        verdict = Verdict("CONTACT", sentence, "bad")
+    else:
+        verdict = Verdict(
+            "INCOMPLETE" if failures else "CLEAR", sentence, "doubtful" if failures or doubtful else "good"
+        )
+    return verdict, Table(
+        ["Case", "Result", "Pair", "Closest", "When", "Where", "Warnings"], rows, [False] * 3 + [True] * 4
+    )

@@ -1,0 +1,129 @@
+"""What the commands share: their common options, and how they print."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from misfault.errors import InputError
+from misfault.report.blocks import Block, Heading, Paragraph, Table, Verdict
+from misfault.units import UnitSystem
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+    from misfault.swing.case import Case
+
+BAD_INPUT, FAILED, CONTACT = 2, 1, 3
+_TONE_COLOURS = {"good": "green", "doubtful": "yellow", "bad": "red"}
+
+
+class Units(StrEnum):
+    si = "si"
+    us = "us"
+
+    @property
+    def system(self) -> UnitSystem:
+        return "si" if self is Units.si else "us"
+
+
+CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case file.", show_default=False)]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
+UnitsOption = Annotated[Units | None, typer.Option(case_sensitive=False, help="Answer in these units, not the case's.")]
+
+
+def _printable(text: str) -> str:
+    """Users' text may not steer the terminal."""
+    return "".join(character if character.isprintable() or character == "\n" else " " for character in text)
+
+
+def say(message: str) -> None:
+    """Progress and warnings go to standard error, so that standard output can be piped."""
+    print(_printable(message), file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str], file: Path | None = None) -> None:
+    for warning in warnings:
+        say(f"Warning: {file}: {warning}" if file else f"Warning: {warning}")
+
+
+def exit_status(error: Exception) -> int:
+    return BAD_INPUT if isinstance(error, InputError) else FAILED
+
+
+def describe_error(error: Exception) -> str:
+    if not isinstance(error, OSError):
+        return str(error)
+    remedy = (
+        " Close it if another program has it open, or choose another folder."
+        if isinstance(error, PermissionError)
+        else ""
+    )
+    return f"cannot write {error.filename2 or error.filename or 'the output'}: {error.strerror}.{remedy}"
+
+
+def print_error(error: Exception) -> None:
+    for line in describe_error(error).splitlines():
+        say(f"Error: {line}")
+
+
+def print_json(content: dict[str, Any]) -> None:
+    print(json.dumps({"format": 1, **content}, indent=2, allow_nan=False))
+
+
+def print_blocks(blocks: Iterable[Block]) -> None:
+    for index, block in enumerate(blocks):
+        if index:
+            print()
+        if isinstance(block, Verdict):
+            typer.secho(f"{block.word}:", fg=_TONE_COLOURS[block.tone], bold=True, nl=False)
+            print(f" {_printable(block.sentence)}")
+        elif isinstance(block, Heading | Paragraph):
+            print(_printable(block.text))
+        elif isinstance(block, Table):
+            _print_table(block)
+    sys.stdout.flush()
+
+
+def _print_table(table: Table) -> None:
+    """Plain columns with the unit under each heading. Nothing is ever cut short, as a narrow terminal's would be."""
+    headings = [heading.partition(" (") for heading in table.header]
+    rows = [[_printable(cell) for cell in row] for row in table.rows]
+    units = [[f"({unit}" if unit else "" for _, _, unit in headings]] if any(unit for *_, unit in headings) else []
+    lines = [[label for label, *_ in headings], *units, *rows] if headings else rows
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    if headings:
+        lines.insert(1 + len(units), ["-" * width for width in widths])
+    for line in lines:
+        cells = zip(line, widths, table.numeric, strict=True)
+        print("  ".join(cell.rjust(width) if numeric else cell.ljust(width) for cell, width, numeric in cells).rstrip())
+
+
+@contextmanager
+def calculating() -> Iterator[None]:
+    from misfault.compiled import on_compiling
+
+    with on_compiling(lambda: say("First run: compiling for this computer, some 15 s. Later runs skip this.")):
+        yield
+
+
+def progress_bar(shown: bool = True) -> "Progress":
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    console = Console(stderr=True)
+    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+    return Progress(*columns, console=console, transient=True, disable=not (shown and console.is_terminal))
+
+
+def read_case(path: Path, units: Units | None) -> "Case":
+    from misfault.formats.case_file import load_case
+
+    case = load_case(path)
+    return replace(case, units=units.system) if units else case

@@ -1,0 +1,82 @@
+"""The few blocks that every report is made of. The terminal, HTML and PDF each draw the same ones."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from misfault.units import DISPLAYS, UnitSystem
+
+Tone = Literal["good", "doubtful", "bad"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    word: str
+    sentence: str
+    tone: Tone
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """`numeric` says which columns align right. A table of names and values has an empty header."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[bool]
+
+
+@dataclass(frozen=True)
+class Picture:
+    content: bytes = field(repr=False)
+    format: Literal["svg", "png"]
+    caption: str
+
+
+Block: TypeAlias = Verdict | Heading | Paragraph | Bullets | Table | Picture
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    subtitle: str
+    blocks: Sequence[Block]
+
+
+def labelled(label: str, sort: str, system: UnitSystem) -> str:
+    symbol = DISPLAYS[sort][system].symbol
+    return f"{label} ({symbol})" if symbol else label
+
+
+def table(columns: dict[str, str | None], rows: Sequence[Sequence[object]], system: UnitSystem) -> Table:
+    """A table of SI values. `columns` gives each heading's sort of value, or None for text."""
+
+    def cell(value: object, sort: str | None) -> str:
+        if sort and isinstance(value, int | float):
+            return DISPLAYS[sort][system].number(value)
+        return "-" if value is None else str(value)
+
+    return Table(
+        [labelled(label, sort, system) if sort else label for label, sort in columns.items()],
+        [[cell(value, sort) for value, sort in zip(row, columns.values(), strict=True)] for row in rows],
+        [sort is not None for sort in columns.values()],
+    )
+
+
+def facts(rows: dict[str, str]) -> Table:
+    return Table([], list(rows.items()), [False, False])

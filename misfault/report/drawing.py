@@ -1,0 +1,63 @@
+"""What every figure shares: its style, its units, and becoming a block."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike, NDArray
+
+from misfault.report.blocks import Picture
+from misfault.report.palette import INK
+from misfault.units import DISPLAYS, UnitSystem
+
+WIDTH = 8.6  # inches
+
+_STYLE: dict[str, Any] = {
+    "font.size": 9,
+    "text.parse_math": False,  # a "$" in a wire's name is text
+    "text.color": INK,
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#E6EAEE",
+    "lines.linewidth": 1.3,
+    "legend.frameon": False,
+    "svg.hashsalt": "misfault",
+}
+
+
+@contextmanager
+def new_figure(height: float, width: float = WIDTH) -> Iterator[Figure]:
+    """A figure in the reports' style, whatever the user's own settings. Draw and save it inside the block."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield Figure(figsize=(width, height), layout="constrained")
+
+
+def picture(figure: Figure, caption: str) -> Picture:
+    content = io.BytesIO()
+    figure.savefig(content, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
+    return Picture(content.getvalue(), "svg", caption)
+
+
+def shown(values: ArrayLike, sort: str, system: UnitSystem) -> NDArray[np.float64]:
+    """SI values in the unit of their sort."""
+    display = DISPLAYS[sort][system]
+    return np.asarray(values, dtype=float) / display.scale + display.zero
+
+
+def legend_above(figure: Figure, entries: dict[str, Any]) -> None:
+    """A legend of these labels and artists, in rows above the plots."""
+    labels = [f" {label}" for label in entries]  # matplotlib hides a label that starts with "_"
+    columns = max(min(len(labels), 110 // (max(map(len, labels)) + 8)), 1)
+    figure.legend(list(entries.values()), labels, loc="outside upper center", ncols=columns, handletextpad=0.3)

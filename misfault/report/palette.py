@@ -1,0 +1,21 @@
+"""Colours that people with any common colour blindness can tell apart (Okabe and Ito's, then darker ones)."""
+
+_COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#7A7A7A",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#332288",
+    "#882255",
+    "#6B6B00",
+)
+DANGER = "#B3261E"
+POLE = "#A58B6F"
+INK = "#1D2630"
+
+
+def colour(index: int) -> str:
+    return _COLOURS[index % len(_COLOURS)]

@@ -1,0 +1,42 @@
+"""A 3-D scene as plain arrays, which a child process can load without the rest of the package."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def screen_axes() -> NDArray[np.float64]:
+    """Right, up and toward the viewer, who looks along the span from beside and above the start pole."""
+    toward = np.array([-1.0, -0.62, 0.42])
+    right = np.cross((0, 0, 1), toward)
+    axes = np.array([right, np.cross(toward, right), toward])
+    unit: NDArray[np.float64] = axes / np.linalg.norm(axes, axis=1, keepdims=True)
+    return unit
+
+
+class Scene(NamedTuple):
+    names: NDArray[np.str_]  # (wires)
+    at_rest: NDArray[np.float64]  # (wires, points, 3)
+    frames: NDArray[np.float64]  # (frames, wires, points, 3)
+    times: NDArray[np.float64]  # (frames)
+    captions: NDArray[np.str_]  # (frames)
+    closest_frame: NDArray[np.intp]  # (1), or (0) if no frame shows the closest approach
+    closest_points: NDArray[np.float64]  # (2, 3), in that frame
+    poles: NDArray[np.float64]  # (2, 2, 3): the ends of each
+    arms: NDArray[np.float64]  # (arms, 2, 3)
+    note: NDArray[np.str_]  # (1)
+
+    @property
+    def points(self) -> NDArray[np.float64]:
+        """Everything that is ever drawn."""
+        return np.concatenate([part.reshape(-1, 3) for part in (self.at_rest, self.frames, self.poles)])
+
+    def save(self, path: Path) -> None:
+        np.savez(path, *self)
+
+    @classmethod
+    def load(cls, path: Path) -> "Scene":
+        with np.load(path) as arrays:
+            return cls(*(arrays[f"arr_{index}"] for index in range(len(cls._fields))))

@@ -1,0 +1,170 @@
+"""The plots of one swing: three views of the span, and its course in time."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from misfault.compiled import Floats
+from misfault.report.blocks import Picture, labelled
+from misfault.report.drawing import legend_above, new_figure, picture, shown
+from misfault.report.palette import DANGER, INK, colour
+from misfault.swing.case import Case, shots_of
+from misfault.swing.result import Result
+from misfault.swing.shapes import positions, swept
+from misfault.units import show
+
+_MOST_PAIRS = 7
+
+
+def _above_ground(case: Case, points: Floats) -> Floats:
+    levelled = points.copy()
+    levelled[..., 2] -= case.rise * points[..., 0] / case.length
+    return levelled
+
+
+def _outlines(result: Result, fractions: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each wire's points at rest, at the closest approach, and across its whole swing."""
+    at_rest, closest = _above_ground(result.case, positions(result, np.array([0.0, result.closest.time]), fractions))
+    return at_rest, closest, _above_ground(result.case, swept(result, fractions))
+
+
+def _lengthwise_view(axes: Axes, result: Result, coordinate: int, sort: str) -> None:
+    system = result.case.units
+    for index, (at_rest, closest, swing) in enumerate(zip(*_outlines(result, np.linspace(0, 1, 61)), strict=True)):
+        along, reached = shown(at_rest[:, 0], "length", system), shown(swing[..., coordinate], sort, system)
+        axes.fill_between(along, reached.min(axis=0), reached.max(axis=0), color=colour(index), alpha=0.16, linewidth=0)
+        axes.plot(along, shown(at_rest[:, coordinate], sort, system), "--", color=colour(index), linewidth=0.9)
+        axes.plot(
+            along,
+            shown(closest[:, coordinate], sort, system),
+            color=colour(index),
+            marker="s",
+            markevery=60,
+            markersize=4,
+        )
+    axes.axvline(float(shown(result.closest.position, "length", system)), color=INK, linewidth=0.7, linestyle=":")
+    axes.set_xlabel(labelled("Distance from the start pole", "length", system))
+
+
+def _end_view(axes: Axes, result: Result) -> None:
+    case, system = result.case, result.case.units
+    fraction = result.closest.position / case.length
+    fraction = fraction if 0.05 < fraction < 0.95 else 0.5  # nothing moves at a pole
+
+    def draw(points: Floats, index: int, style: str, **options: float | str) -> None:
+        across, up = shown(points[..., 1], "distance", system), shown(points[..., 2], "height", system)
+        axes.plot(across, up, style, color=colour(index), **options)  # type: ignore[arg-type]
+
+    for index, (at_rest, closest, swing) in enumerate(zip(*_outlines(result, np.array([0, fraction, 1])), strict=True)):
+        draw(at_rest[::2], index, "-", linewidth=0.5, alpha=0.6)
+        draw(at_rest[0], index, "s", markersize=5)
+        draw(at_rest[2], index, "^", markersize=7, markerfacecolor="none")
+        draw(swing[:, 1], index, "-", linewidth=7, alpha=0.25, solid_capstyle="round")
+        draw(at_rest[1], index, "o", markersize=5, markerfacecolor="white")
+        draw(closest[1], index, "o", markersize=5)
+    axes.set_aspect(float(shown(1, "distance", system) / shown(1, "height", system)), adjustable="datalim")
+    axes.invert_xaxis()  # seen from the start pole, +y is to the left
+    axes.set_title(f"End view at {show(fraction * case.length, 'length', system)}")
+    axes.set(xlabel=labelled("Offset to the left", "distance", system), ylabel=labelled("Height", "height", system))
+
+
+def _wire_legend(case: Case) -> dict[str, Line2D]:
+    return {name: Line2D([], [], color=colour(index), linewidth=2) for index, name in enumerate(case.wire_names)}
+
+
+def span_views(result: Result) -> Picture:
+    case = result.case
+    with new_figure(5.0) as figure:
+        axes = figure.subplot_mosaic([["top", "end"], ["side", "end"]], width_ratios=[1.7, 1])
+        _lengthwise_view(axes["top"], result, 1, "distance")
+        _lengthwise_view(axes["side"], result, 2, "height")
+        _end_view(axes["end"], result)
+        axes["top"].set(title="Top view", ylabel=labelled("Offset to the left", "distance", case.units))
+        axes["side"].set(title="Side view", ylabel=labelled("Height above the ground", "height", case.units))
+        legend_above(figure, _wire_legend(case))
+        return picture(
+            figure,
+            "Shaded: everywhere that each wire swings. Dashed lines and open circles: at rest. Solid lines and dots: "
+            f"at the closest approach, {show(result.closest.time, 'time', case.units)}. The end view looks from the "
+            "start pole; squares are the supports there, and triangles those on the end pole.",
+        )
+
+
+def _mark_shots(axes: Axes, result: Result) -> None:
+    for shot in shots_of(result.case):
+        if shot.start < result.end_time:
+            axes.axvspan(shot.start, min(shot.end, result.end_time), color="#FFE9B8", alpha=0.6, linewidth=0, zorder=0)
+    axes.set_xlim(0, result.end_time * 1.01)
+
+
+def distance_plot(result: Result) -> Picture:
+    system, history, closest = result.case.units, result.history, result.closest
+    nearest = sorted(result.pairs, key=lambda name: result.pairs[name].margin)[:_MOST_PAIRS]
+    with new_figure(2.9) as figure:
+        axes = figure.subplots()
+        legend = {}
+        for index, name in enumerate(name for name in result.pairs if name in nearest):
+            distances = shown(history.distance[name], "distance", system)
+            width = 2 if result.pairs[name] is closest else 1.1
+            legend[name] = axes.plot(history.time, distances, color=colour(index + 4), linewidth=width)[0]
+        contact = float(shown(closest.contact_distance, "distance", system))
+        legend["contact"] = axes.axhline(contact, color=DANGER, linestyle="--", linewidth=1)
+        axes.plot(
+            closest.time, shown(closest.min_distance, "distance", system), "o", color=INK, markersize=5, clip_on=False
+        )
+        _mark_shots(axes, result)
+        axes.set(xlabel="Time (s)", ylabel=labelled("Distance", "distance", system), ylim=(0, None))
+        legend_above(figure, legend)
+        which = "each pair" if len(nearest) == len(result.pairs) else f"the {len(nearest)} closest pairs"
+        return picture(
+            figure,
+            f"The least distance between the axes of {which}. The dot is the closest approach; fault current flows in "
+            "the shaded time.",
+        )
+
+
+def _plot_wires(axes: Axes, time: Floats, series: dict[str, Floats], label: str, sort: str, case: Case) -> None:
+    for index, values in enumerate(series.values()):
+        width = 0.8 if sort in ("current", "torque") else 1.3
+        axes.plot(time, shown(values, sort, case.units), color=colour(index), linewidth=width)
+    axes.set_ylabel(labelled(label, sort, case.units))
+
+
+def force_plots(result: Result) -> Picture:
+    """Current and torque, with a column for each shot so that the cycles show."""
+    case, history = result.case, result.history
+    shots = [shot for shot in shots_of(case) if shot.start < result.end_time]
+    with new_figure(3.3) as figure:
+        grid = figure.subplots(2, len(shots), sharex="col", sharey="row", squeeze=False)
+        for column, shot in zip(grid.T, shots, strict=True):
+            during = (history.time >= shot.start) & (history.time <= shot.end)
+            for axes, series, label, sort in (
+                (column[0], history.current, "Current", "current"),
+                (column[1], history.torque, "Torque", "torque"),
+            ):
+                _plot_wires(
+                    axes,
+                    history.time[during],
+                    {name: values[during] for name, values in series.items()},
+                    label,
+                    sort,
+                    case,
+                )
+                axes.set_xlabel("Time (s)")
+                axes.locator_params(axis="x", nbins=max(9 // len(shots), 1))
+                axes.label_outer()
+        legend_above(figure, _wire_legend(case))
+        return picture(figure, "Current, and magnetic torque about each wire's chord, during each shot.")
+
+
+def motion_plots(result: Result) -> Picture:
+    case, history = result.case, result.history
+    with new_figure(3.3) as figure:
+        upper, lower = figure.subplots(2, sharex=True)
+        _plot_wires(upper, history.time, history.angle, "Angle", "angle", case)
+        _plot_wires(lower, history.time, history.angular_velocity, "Angular velocity", "angular velocity", case)
+        for axes in (upper, lower):
+            _mark_shots(axes, result)
+        lower.set_xlabel("Time (s)")
+        legend_above(figure, _wire_legend(case))
+        return picture(figure, "Each wire's angle from plumb and its angular velocity. Positive is toward the left.")

@@ -1,0 +1,188 @@
+"""What a case and its result say, in sentences and tables."""
+
+import cmath
+import math
+
+from misfault.faults.fault import faulted_wires, listed, neutral_wire
+from misfault.report.blocks import Block, Bullets, Heading, Paragraph, Table, Verdict, facts, table
+from misfault.swing.case import Case, pair_names, shots_of
+from misfault.swing.rest import Rest
+from misfault.swing.result import Result
+from misfault.units import show
+
+
+def verdict(result: Result) -> Verdict:
+    pair, system = result.closest, result.case.units
+    wires = f"Wires {pair.wires[0]} and {pair.wires[1]}"
+    distance, time = show(pair.min_distance, "distance", system), show(pair.time, "time", system)
+    place = f"{show(pair.position, 'length', system)} from the start pole"
+    if pair.contact_time is not None:
+        meet = "come within flashover distance" if result.case.simulation.flashover_gap else "touch"
+        first = show(pair.contact_time, "time", system)
+        if pair.time == pair.contact_time:
+            sentence = f"{wires} {meet} at {first}, {place}, with their axes {distance} apart."
+        else:
+            sentence = f"{wires} first {meet} at {first}; their axes come within {distance} at {time}, {place}."
+        return Verdict("CONTACT", sentence, "bad")
+    gap = f"their axes are {distance} apart, {show(pair.margin, 'distance', system)} short of contact"
+    if pair.rest_distance - pair.min_distance < 1e-4:
+        sentence = f"{wires} are the closest, and come no closer than at rest: {gap}."
+    else:
+        sentence = f"{wires} come closest at {time}, {place}: {gap}."
+    if result.warnings:
+        return Verdict(f"CLEAR, WITH {'A WARNING' if len(result.warnings) == 1 else 'WARNINGS'}", sentence, "doubtful")
+    return Verdict("CLEAR", sentence, "good")
+
+
+def pair_table(result: Result) -> Table:
+    columns = {
+        "Pair": None, "At rest": "distance", "Closest": "distance", "Margin": "distance", "When": "time",
+        "Where": "length", "Result": None,
+    }  # fmt: skip
+    clear = "clear until then" if result.contact and result.case.simulation.stop_at_contact else "clear"
+    rows = [
+        (
+            name,
+            pair.rest_distance,
+            pair.min_distance,
+            pair.margin,
+            pair.time,
+            pair.position,
+            "contact" if pair.contact else clear,
+        )
+        for name, pair in result.pairs.items()
+    ]
+    return table(columns, rows, result.case.units)
+
+
+def energy_blocks(result: Result) -> list[Block]:
+    system = result.case.units
+    columns = {
+        "Wire": None, "Widest swing": "angle", "Magnetic work": "energy", "Work of air": "energy",
+        "Potential": "energy", "Kinetic": "energy", "Worst imbalance": "number",
+    }  # fmt: skip
+    rows = [
+        (name, wire.max_angle, wire.work, wire.air_work, wire.potential, wire.kinetic, f"{wire.relative_error:.0e}")
+        for name, wire in result.wires.items()
+    ]
+    explanation = (
+        f"The work done on each wire must equal its gain in potential and kinetic energy. They are shown at "
+        f"{show(result.energy_time, 'time', system)}. The imbalance is the worst during the whole run, as a share of "
+        "the largest energy that any wire reaches."
+    )
+    return [Heading("Energy check"), table(columns, rows, system), Paragraph(explanation)]
+
+
+def _fault_facts(case: Case) -> dict[str, str]:
+    fault, system = case.fault, case.units
+    found = {"Fault": "a phasor for each wire" if fault.type is None else fault.type}
+    if fault.type is not None:
+        found["Current"] = ", ".join(show(current, "current", system) for current in listed(fault.current)) + " rms"
+        faulted, grounded = faulted_wires(fault.type, case.wire_names)
+        if grounded and len(faulted) == 2:
+            found["Z0/Z1"] = show(fault.z0_over_z1, "number", system)
+    if (neutral := neutral_wire(fault, case.wire_names)) is not None:
+        share = show(1.0 if fault.neutral_share is None else fault.neutral_share, "share", system)
+        found["Ground current"] = f"{share} returns in wire {case.wire_names[neutral]}"
+    offset = f"X/R {fault.x_over_r:g}" if fault.x_over_r else "none"
+    return found | {"DC offset": f"{offset}; inception at {show(fault.inception_angle, 'angle', system)}"}
+
+
+def _weather_facts(case: Case) -> dict[str, str]:
+    weather, system = case.weather, case.units
+    if weather is None:
+        return {"Air": "none: no wind and no drag"}
+    side = "left" if weather.wind > 0 else "right"
+    wind = f"wind {show(abs(weather.wind), 'speed', system)} toward the {side}" if weather.wind else "still"
+    found = {
+        "Air": f"{wind}; drag coefficient {weather.drag_coefficient:g}; {show(weather.air_density, 'density', system)}"
+    }
+    if weather.temperature is not None and case.sag_temperature is not None:
+        now, given = (show(value, "temperature", system) for value in (weather.temperature, case.sag_temperature))
+        sags = dict.fromkeys(
+            show(wire.tension or 0, "force", system) if wire.sag is None else show(wire.sag, "distance", system)
+            for wire in case.wires
+        )
+        found["Wire temperature"] = f"{now}; strung to {', '.join(sags)} at {given}"
+    return found
+
+
+def case_facts(case: Case, rest: Rest) -> Table:
+    system, simulation = case.units, case.simulation
+    slope = f", rising {show(case.rise, 'length', system)}" if case.rise else ", on level ground"
+    gap = f"come within {show(simulation.flashover_gap, 'distance', system)}" if simulation.flashover_gap else "touch"
+    ending = ", or to the first contact" if simulation.stop_at_contact else ", passing through any contact"
+    return facts(
+        {"Span": show(case.length, "length", system) + slope, "Frequency": show(case.frequency, "frequency", system)}
+        | _fault_facts(case)
+        | _weather_facts(case)
+        | {"Contact": f"when the surfaces {gap}", "Simulated": show(rest.run_time, "time", system) + ending}
+    )
+
+
+def shot_table(case: Case) -> Table:
+    rows = []
+    for number, shot in enumerate(shots_of(case), start=1):
+        currents = ", ".join(
+            f"{name}: {show(abs(phasor), 'current', case.units)} at {math.degrees(cmath.phase(phasor)):z.0f} deg"
+            for name, phasor in zip(case.wire_names, shot.phasors, strict=True)
+            if phasor
+        )
+        duration = shot.end - shot.start
+        rows.append((number, shot.start, duration, f"{duration * case.frequency:.1f}", currents or "none"))
+    columns = {"Shot": None, "Starts": "time", "Lasts": "time", "Cycles": "number", "Currents (rms)": None}
+    return table(columns, rows, case.units)
+
+
+def wire_table(case: Case) -> Table:
+    columns = {
+        "Wire": None, "Conductor": None, "Diameter": "diameter", "Mass": "mass", "Start offset": "distance",
+        "Start height": "height", "End offset": "distance", "End height": "height",
+    }  # fmt: skip
+    rows = [
+        (
+            wire.name,
+            wire.conductor.name or "as given",
+            wire.conductor.diameter,
+            wire.conductor.mass,
+            *wire.start,
+            *wire.end,
+        )
+        for wire in case.wires
+    ]
+    return table(columns, rows, case.units)
+
+
+def rest_table(case: Case, rest: Rest) -> Table:
+    columns: dict[str, str | None] = {
+        "Wire": None, "Sag": "distance", "Horizontal tension": "force", "Of rated strength": "share",
+        "Above ground": "height", "Swing period": "time", "Blown out": "angle",
+    }  # fmt: skip
+    rows = []
+    for wire, body in zip(case.wires, rest.wires, strict=True):
+        share = wire.conductor.rated_strength and body.support_tension / wire.conductor.rated_strength
+        period = 2 * math.pi / body.natural_rate
+        rows.append([wire.name, body.sag, body.tension, share, body.ground_clearance, period, body.rest_angle])
+    if not (case.weather and case.weather.wind):
+        del columns["Blown out"]
+    return table(columns, [row[: len(columns)] for row in rows], case.units)
+
+
+def clearance_table(case: Case, rest: Rest) -> Table:
+    rows = list(zip(pair_names(case.wire_names), rest.distances, rest.contact_distances, strict=True))
+    return table({"Pair": None, "Between axes at rest": "distance", "Contact at": "distance"}, rows, case.units)
+
+
+def input_blocks(case: Case, rest: Rest) -> list[Block]:
+    return [case_facts(case, rest), shot_table(case), wire_table(case), rest_table(case, rest)]
+
+
+ASSUMPTIONS = Bullets((
+    "Rigid model: each wire is a catenary that turns as one body about the line through its supports. It does not "
+    "stretch, bounce or heat, and the supports do not move.",
+    "Real wires stretch and swing farther. On level spans this model allows faults 9 to 16% longer than EPRI's "
+    "calculator does, and it cannot show wires above one another bouncing into contact.",
+    "Only this span's wires carry current, and only the fault current. Neighbouring spans and the current in the earth "
+    "exert no force.",
+    "The results are checked against independent calculations and a published simulation, not against measured motion.",
+))  # fmt: skip
