@@ -79,7 +79,7 @@ def _turn(rest: Array, wire: int, axis: Point, angle: float, points: Array) -> N
 
 
 @njit(error_model="numpy")
-def _torque(
+def torque(
     points: Array, wire: int, axis: Point, currents: Array, mass: float, drag: float, wind: float, velocity: float
 ) -> float:
     """Of the other wires' fields, gravity and the air, summed over the segments."""
@@ -149,10 +149,10 @@ def _recur(
             for wire in range(count):
                 if side == 1 or switched:
                     speed = velocities[wire] + side * accelerations[wire] * length / 2
-                    torque = _torque(
+                    turning = torque(
                         points, wire, axes[wire], currents[step, side], masses[wire], drags[wire], wind, speed
                     )
-                    accelerations[wire] = torque / inertias[wire]
+                    accelerations[wire] = turning / inertias[wire]
                 velocities[wire] += accelerations[wire] * length / 2
             if side == 0:
                 for wire in range(count):
@@ -185,11 +185,11 @@ def _constants(case: Case, wire: Wire, rest: Array) -> list[float]:
         return [*axis, mass, 0.0, inertia, 0.0]
     drag, points = weather.air_density * weather.drag_coefficient * wire.conductor.diameter / 2, rest[None].copy()
 
-    def torque_at_rest(angle: float) -> float:
+    def net_torque(angle: float) -> float:
         _turn(rest[None], 0, axis, angle, points)
-        return _torque(points, 0, axis, np.zeros(1), mass, drag, float(weather.wind), 0.0)
+        return torque(points, 0, axis, np.zeros(1), mass, drag, float(weather.wind), 0.0)
 
-    return [*axis, mass, drag, inertia, brentq(torque_at_rest, -1.57, 1.57)]
+    return [*axis, mass, drag, inertia, brentq(net_torque, -1.57, 1.57)]
 
 
 def _steps(case: Case, end: float, steps_per_second: int) -> tuple[Array, Array]:

@@ -18,6 +18,9 @@ Complexes: TypeAlias = NDArray[np.complex128]
 Record: TypeAlias = Any  # one row of a structured array, its fields read as attributes
 Records: TypeAlias = Any
 
+# A literal 0 has a type of its own, and a part that is given one is compiled a second time.
+ZERO = cast(int, np.int64(0))
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fast math without its "no NaN, no infinity" promises, so that a check for either still works.
@@ -53,7 +56,7 @@ def fingerprint(function: Callable[..., Any]) -> str:
             digest.update(_fingerprints[id(used)].encode())
         elif isinstance(used, np.ndarray):
             digest.update(used.tobytes())
-        elif isinstance(used, int | float):
+        elif isinstance(used, int | float | np.number):
             digest.update(repr(used).encode())
     return digest.hexdigest()
 

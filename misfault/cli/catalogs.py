@@ -103,7 +103,8 @@ def structures(
         terminal.print_blocks([Paragraph(f'No structure matches "{" ".join(words or ())}".')])
     else:
         hint = Paragraph(
-            'Under [span]: start = "vertical-38in" takes another size; start = { name = "flat-8ft", height = "38 ft" }\n'
-            'changes any dimension. Also: neutral = "4 ft" (adds wire n), offset, phases = "b-a-c", circuit = 1.'
+            'Under [span]: start = "vertical-38in" takes another size, and\n'
+            'start = { name = "flat-8ft", height = "38 ft" } changes any dimension.\n'
+            'Also: neutral = "4 ft" (adds wire n), offset, phases = "b-a-c", circuit = 1.'
         )
         terminal.print_blocks([*(_structure_text(structure, units.system) for structure in found), hint])

@@ -104,10 +104,9 @@ def _run_several(paths: list[Path], folder: Path | None, as_json: bool, units: U
         terminal.print_blocks([*_summary(results, failures), Paragraph(f"Reports: a folder for each case in {folder}")])
     for path, result in results:
         terminal.warn(result.warnings, path)
-    for path, error in failures:
-        terminal.print_error(
-            error if isinstance(error, InputError) else MisfaultError(f"{path}: {terminal.describe_error(error)}")
-        )
+    for path, failure in failures:
+        named = isinstance(failure, InputError)
+        terminal.print_error(failure if named else MisfaultError(f"{path}: {terminal.describe_error(failure)}"))
     if failures:
         raise typer.Exit(max(terminal.exit_status(error) for _, error in failures))
     return any(result.contact for _, result in results)

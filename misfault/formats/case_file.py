@@ -11,7 +11,7 @@ from misfault import limits
 from misfault.errors import InputError, Problem, refuse
 from misfault.faults.fault import Fault, fault_problems
 from misfault.formats.case_wires import read_wires
-from misfault.formats.toml_table import Reader, Table, read_toml
+from misfault.formats.toml_table import Reader, Table, look_up, read_toml, written
 from misfault.swing.case import Case, Model, Simulation, Weather, name_problems
 from misfault.swing.rest import at_rest
 
@@ -22,12 +22,28 @@ def load_case(path: str | os.PathLike[str]) -> Case:
     Raises:
         InputError: With every problem found, each naming the file, the key, the value and the remedy.
     """
+    document = read_toml(Path(path))
+    return checked_case(document, os.fspath(path))
+
+
+def checked_case(document: dict[str, Any], file: str) -> Case:
+    """The case of a document, refused if its span could not stand."""
     try:
-        case = case_from_document(read_toml(Path(path)), Path(path).stem)
+        case = case_from_document(document, Path(file).stem)
         at_rest(case)
     except InputError as error:
-        raise error.in_file(os.fspath(path)) from None
+        raise InputError(*(_as_written(problem, document) for problem in error.problems)).in_file(file) from None
     return case
+
+
+def _as_written(problem: Problem, document: dict[str, Any]) -> Problem:
+    """A problem with a wire's sag or tension, pointed at the line that gives it."""
+    last = problem.key.rpartition(".")[2]
+    if problem.key.startswith("wires.") and last in ("sag", "tension"):
+        for key in (problem.key, f"span.{last}"):
+            if (value := look_up(document, key.split("."))) is not None:
+                return replace(problem, key=key, value=written(value))
+    return problem
 
 
 def given(**values: Any) -> dict[str, Any]:

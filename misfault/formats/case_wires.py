@@ -86,7 +86,8 @@ def _own_conductor(wire: Table, shared: Table, shared_values: dict[str, Any]) ->
         (table if table.entries else shared).complain(
             "", f'needs a catalog name, like name = "336.4 AAC", or {examples}'
         )
-    return Conductor(**(dict.fromkeys(REQUIRED_PROPERTIES) | values))
+        values |= dict.fromkeys(missing)
+    return Conductor(**values)
 
 
 def _read_structure(span: Table, end: str) -> dict[str, Attachment] | None:

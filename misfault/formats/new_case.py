@@ -52,12 +52,12 @@ stop_at_contact = true
 
 _VALUES = {  # US, SI
     "frequency": ("60 Hz", "50 Hz"),
-    "conductor": ("336.4 AAC", "147-AL1"),
-    "diameter": ("0.666 in", "15.8 mm"),
-    "mass": ("0.316 lb/ft", "0.406 kg/m"),
+    "conductor": ("336.4 AAC", "182-AL1"),
+    "diameter": ("0.666 in", "17.5 mm"),
+    "mass": ("0.316 lb/ft", "0.501 kg/m"),
     "length": ("250 ft", "70 m"),
     "sag": ("52 in", "1.1 m"),
-    "tension": ("570 lbf", "2.2 kN"),
+    "tension": ("570 lbf", "2.7 kN"),
     "rise": ("0 ft", "0 m"),
     "spacing": ("50 in", "1.25 m"),
     "height": ("38 ft", "11.5 m"),

@@ -49,6 +49,15 @@ def _syntax_remedy(line: str, complaint: str) -> str:
     return 'A line reads key = "value", with text and quantities in quotes, like length = "250 ft"'
 
 
+def look_up(document: dict[str, Any], path: Sequence[str]) -> Any:
+    """The value under a path of keys, in any letter case, or None."""
+    value: Any = document
+    for name in path:
+        items = value.items() if isinstance(value, dict) else ()
+        value = next((inner for key, inner in items if key.strip().casefold() == name.casefold()), None)
+    return value
+
+
 def written(value: object) -> str:
     """A value about as the file has it."""
     text = str(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False, default=str)

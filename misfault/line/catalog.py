@@ -134,6 +134,7 @@ def find_conductor(name: str) -> Conductor:
     matches = _index().get(_words(name))
     if not matches:
         raise InputError(Problem("conductor", f"is not in the catalog.{nearest(name)} {_REMEDY}", f'"{name}"'))
+    matches = [entry for entry in matches if entry.conductor.name.casefold() == name.casefold()] or matches
     chosen, *others = sorted((entry.conductor for entry in matches), key=lambda conductor: round(conductor.mass, 6))
     if not others:
         return chosen

@@ -29,13 +29,15 @@ AL4 = Metal(2700, 32.9e-9, 23e-6, (68, 62, 60, 57, 54), ((3.5, 325), (math.inf, 
 COPPER = Metal(8890, 17.745e-9, 17e-6, (120, 113, 105, 105, 100), _HARD_COPPER, True)
 # A steel core is rated at its stress at 1% stretch, about where the aluminium round it breaks.
 ASTM_STEEL = Metal(
-    7780, math.inf, 11.5e-6, (200, 196, 193), ((2.28, 1310), (3.04, 1276), (3.55, 1241), (math.inf, 1172)), True
+    7780, 191.57e-9, 11.5e-6, (200, 196, 193), ((2.28, 1310), (3.04, 1276), (3.55, 1241), (math.inf, 1172)), True
 )
+# EN 50182 leaves the core out of the resistance.
 ST1A = Metal(7780, math.inf, 11.5e-6, (207, 196, 193), ((2.25, 1170), (3, 1140), (math.inf, 1100)))
 
 _LAYERS_ROUND_CENTRE = {1: 0, 7: 1, 19: 2, 37: 3, 61: 4, 91: 5, 127: 6}
 _ASTM_RATING = (1.0, 0.96, 0.93, 0.91, 0.90, 0.90, 0.89)  # by layers
 _COPPER_RATING = 0.90
+_MODULI_OVER_CORE = (60, 57, 52, 52)  # GPa, of 1, 2, … layers of aluminium
 
 
 class _Build(NamedTuple):
@@ -75,9 +77,9 @@ class _Part(NamedTuple):
     conductance: float
 
 
-def _part(metal: Metal, count: int, strand: float, layers: int, lay: float, modulus_layers: int) -> _Part:
+def _part(metal: Metal, count: int, strand: float, layers: int, lay: float, modulus: float) -> _Part:
     area = count * math.pi / 4 * strand**2
-    stiffness = area * 1e9 * metal.moduli[min(modulus_layers, len(metal.moduli) - 1)]
+    stiffness = area * 1e9 * modulus
     stress = 1e6 * next(stress for most, stress in metal.strengths if strand <= most * 1.001e-3)
     rating = _ASTM_RATING[layers] if metal.rates_stranding else 1.0
     if metal is COPPER and layers:
@@ -93,15 +95,16 @@ def stranded(name: str, metal: Metal, count: int, strand: float, core_metal: Met
     if core_count:
         layers, core_ratio, lay = STEEL_CORED[count, core_count]
         core_layers = _LAYERS_ROUND_CENTRE[core_count]
-        # Layers laid over a core are as loose as the outer layers of a larger conductor.
-        outer = _part(metal, count, strand, layers, lay, layers + min(core_layers, 1))
-        core = _part(core_metal, core_count, strand * core_ratio, min(core_layers, 2), 0.003 * core_layers, core_layers)
+        outer = _part(metal, count, strand, layers, lay, _MODULI_OVER_CORE[layers - 1])
+        core_lay, core_modulus = 0.003 * core_layers, core_metal.moduli[core_layers]
+        # ASTM rates a core of one wire as it does one of seven.
+        core = _part(core_metal, core_count, strand * core_ratio, max(core_layers, 1), core_lay, core_modulus)
         total = _Part(*(first + second for first, second in zip(outer, core, strict=True)))
         diameter = strand * (core_ratio * (2 * core_layers + 1) + 2 * layers)
     else:
         layers = _LAYERS_ROUND_CENTRE[count]
         lay = 0.02 if metal.rates_stranding else min(0.008 + 0.004 * layers, 0.028)
-        total = _part(metal, count, strand, layers, lay if layers else 0.0, layers)
+        total = _part(metal, count, strand, layers, lay if layers else 0.0, metal.moduli[min(layers, 4)])
         diameter = strand * (2 * layers + 1)
     return Conductor(
         name=name,

@@ -53,7 +53,7 @@ def picture(figure: Figure, caption: str) -> Picture:
 def shown(values: ArrayLike, sort: str, system: UnitSystem) -> NDArray[np.float64]:
     """SI values in the unit of their sort."""
     display = DISPLAYS[sort][system]
-    return np.asarray(values, dtype=float) / display.scale + display.zero
+    return np.asarray(np.divide(values, display.scale) + display.zero, dtype=float)
 
 
 def legend_above(figure: Figure, entries: dict[str, Any]) -> None:

@@ -17,6 +17,7 @@ from misfault.report.scene import Scene, screen_axes
 Job = Literal["pair", "frames", "window"]
 
 WITHOUT_OPENGL = "Drawn with matplotlib, since OpenGL does not work on this computer."
+_CHILD = ("-m", "misfault.report.opengl_child")
 _WINDOW_SETTING = "VTK_DEFAULT_OPENGL_WINDOW"
 
 
@@ -37,15 +38,16 @@ def opengl_pictures(scene: Scene, job: Job) -> list[bytes] | None:
     """PNG pictures of rest beside the closest approach, or of every frame. None if OpenGL does not work."""
     package_home = str(Path(__file__).parents[2])
     search_path = os.pathsep.join(filter(None, (package_home, os.environ.get("PYTHONPATH"))))
+    patience = None if job == "window" else 60 + len(scene.frames)
     for settings in _settings(job):
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             scene.save(folder / "scene.npz")
-            command = [sys.executable, "-m", "misfault.report.opengl_child", "scene.npz", job, "."]
+            command = [sys.executable, *_CHILD, "scene.npz", job, "."]
             try:
                 child = subprocess.run(
                     command, cwd=folder, env={**os.environ, **settings, "PYTHONPATH": search_path}, check=False,
-                    stdin=subprocess.DEVNULL, capture_output=True, timeout=None if job == "window" else 60 + len(scene.frames),
+                    stdin=subprocess.DEVNULL, capture_output=True, timeout=patience,
                 )  # fmt: skip
             except (subprocess.TimeoutExpired, OSError):
                 continue

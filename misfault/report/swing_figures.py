@@ -127,7 +127,7 @@ def _plot_wires(axes: Axes, time: Floats, series: dict[str, Floats], label: str,
     for index, values in enumerate(series.values()):
         width = 0.8 if sort in ("current", "torque") else 1.3
         axes.plot(time, shown(values, sort, case.units), color=colour(index), linewidth=width)
-    axes.set_ylabel(labelled(label, sort, case.units))
+    axes.set_ylabel(labelled(label, sort, case.units).replace(" (", "\n("))
 
 
 def force_plots(result: Result) -> Picture:

@@ -4,6 +4,7 @@ import cmath
 import math
 
 from misfault.faults.fault import faulted_wires, listed, neutral_wire
+from misfault.line.conductor import Conductor
 from misfault.report.blocks import Block, Bullets, Heading, Paragraph, Table, Verdict, facts, table
 from misfault.swing.case import Case, pair_names, shots_of
 from misfault.swing.rest import Rest
@@ -134,23 +135,27 @@ def shot_table(case: Case) -> Table:
     return table(columns, rows, case.units)
 
 
-def wire_table(case: Case) -> Table:
+def conductor_table(case: Case) -> Table:
+    users: dict[Conductor, list[str]] = {}
+    for wire in case.wires:
+        users.setdefault(wire.conductor, []).append(wire.name)
     columns = {
-        "Wire": None, "Conductor": None, "Diameter": "diameter", "Mass": "mass", "Start offset": "distance",
-        "Start height": "height", "End offset": "distance", "End height": "height",
+        "Wires": None, "Conductor": None, "Diameter": "diameter", "Mass": "mass", "Stiffness": "stiffness",
+        "Strength": "force",
     }  # fmt: skip
     rows = [
-        (
-            wire.name,
-            wire.conductor.name or "as given",
-            wire.conductor.diameter,
-            wire.conductor.mass,
-            *wire.start,
-            *wire.end,
-        )
-        for wire in case.wires
+        (", ".join(names), kind.name or "as given", kind.diameter, kind.mass, kind.axial_stiffness, kind.rated_strength)
+        for kind, names in users.items()
     ]
     return table(columns, rows, case.units)
+
+
+def wire_table(case: Case) -> Table:
+    columns = {
+        "Wire": None, "Start offset": "distance", "Start height": "height", "End offset": "distance",
+        "End height": "height",
+    }  # fmt: skip
+    return table(columns, [(wire.name, *wire.start, *wire.end) for wire in case.wires], case.units)
 
 
 def rest_table(case: Case, rest: Rest) -> Table:
@@ -174,7 +179,7 @@ def clearance_table(case: Case, rest: Rest) -> Table:
 
 
 def input_blocks(case: Case, rest: Rest) -> list[Block]:
-    return [case_facts(case, rest), shot_table(case), wire_table(case), rest_table(case, rest)]
+    return [case_facts(case, rest), shot_table(case), conductor_table(case), wire_table(case), rest_table(case, rest)]
 
 
 ASSUMPTIONS = Bullets((

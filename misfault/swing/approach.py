@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from misfault.compiled import Floats, Records, kernel, part
+from misfault.compiled import ZERO, Floats, Records, kernel, part
 from misfault.swing.distance import least_distance
 from misfault.swing.trajectory import cubic, motion_at, step_before
 
@@ -33,7 +33,7 @@ class _Search(NamedTuple):
 
 @part
 def _look(search: _Search, first: int, second: int, time: float) -> _Look:
-    step = step_before(search.times, time, np.int64(0), len(search.times) - 1)
+    step = step_before(search.times, time, len(search.times) - 1)
     one = motion_at(search.times, search.states, step, first, time)[0]
     other = motion_at(search.times, search.states, step, second, time)[0]
     distance, fraction = least_distance(search.wires[first], one, search.wires[second], other)
@@ -76,7 +76,7 @@ def _first_contact(
     search: _Search, first: int, second: int, early: _Look, late: _Look, acceleration: float, contact: float
 ) -> float:
     """The first time between two looks at which the pair is within `contact`, or infinity."""
-    top = np.int64(0)
+    top = ZERO
     _put(search.pending, top, late)
     while top >= 0:
         late = _get(search.pending, top)
@@ -103,7 +103,7 @@ def _closest(
     ceiling: float,
 ) -> _Look:
     """The closer of `best` and the closest look between two others. Anything above `ceiling` is known not to matter."""
-    top = np.int64(0)
+    top = ZERO
     _put(search.pending, top, late)
     while top >= 0:
         late = _get(search.pending, top)
@@ -166,7 +166,7 @@ def _pair_closest(
         last, ceiling = last + 1, min(ceiling, looks[last, 3])
     _put(looks, last, _look(search, first, second, end))
     ceiling = min(ceiling, looks[last, 3]) + 2 * TOLERANCE
-    best = named = _get(looks, np.int64(0))
+    best = named = _get(looks, ZERO)
     named_interval = -2
     for interval in range(last):
         early, late = _get(looks, interval), _get(looks, interval + 1)

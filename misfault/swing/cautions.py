@@ -58,9 +58,8 @@ def _fault_cautions(case: Case) -> Iterator[str]:
                 f"fault.neutral_share is not given, so all of the ground current returns in wire "
                 f"{case.wire_names[neutral]}. On a multi-grounded line much of it returns in the earth."
             )
-    elif fault.type is not None and (fault.neutral_share is not None or fault.neutral is not None):
-        if not faulted_wires(fault.type, case.wire_names)[1]:
-            yield f'Fault type "{fault.type}" does not reach the ground, so no current returns in the neutral.'
+    elif fault.type and (fault.neutral_share or fault.neutral) and not faulted_wires(fault.type, case.wire_names)[1]:
+        yield f'Fault type "{fault.type}" does not reach the ground, so no current returns in the neutral.'
 
 
 def result_cautions(case: Case, rest: Rest, swing: Swing) -> Iterator[str]:
@@ -79,7 +78,7 @@ def result_cautions(case: Case, rest: Rest, swing: Swing) -> Iterator[str]:
 
 def _in_plane_caution(case: Case, rest: Rest, swing: Swing) -> Iterator[str]:
     live_time = sum(max(min(shot.end, swing.times[-1]) - shot.start, 0) for shot in shots_of(case))
-    shares = {}
+    shares: dict[str, float] = {}
     for name, impulses, weight in zip(
         case.wire_names, swing.impulses.T.tolist(), rest.wires["gravity_torque"].tolist(), strict=True
     ):

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from misfault.compiled import Floats, Record, Records, kernel, part
 from misfault.swing.trajectory import AIR_WORK, ANGLE, MAGNETIC_WORK, VELOCITY, motion_at, step_before
 
@@ -33,8 +31,8 @@ def _widest_angle(times: Floats, states: Floats, index: int, end: float, last: i
 @kernel
 def take_account(wires: Records, times: Floats, states: Floats, instant: float, end: float, account: Floats) -> float:
     """Fill in `account` for the run until `end`. Returns the time of its energies: the last step up to `instant`."""
-    last = step_before(times, end, np.int64(0), len(times) - 1)
-    shown = step_before(times, min(instant, end) + 1e-12, np.int64(0), len(times))
+    last = step_before(times, end, len(times) - 1)
+    shown = step_before(times, min(instant, end) + 1e-12, len(times))
     largest = 0.0
     for index in range(len(wires)):
         wire = wires[index]

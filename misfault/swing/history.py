@@ -57,14 +57,14 @@ def _sample(
     shot = 0
     for row in range(len(instants)):
         time, currents, angles = instants[row], by_wire[0, row], by_wire[2, row]
-        while shot + 1 < len(shot_times) and time >= shot_times[shot + 1, 0]:
+        while shot + 1 < len(shot_times) and time >= shot_times[shot + 1, 0] - 1e-9:
             shot += 1
-        step = step_before(times, time, np.int64(0), len(times) - 1)
+        step = step_before(times, time, len(times) - 1)
         turn, offset = clock(2 * math.pi * frequency * (time - shot_times[shot, 0]), x_over_r)
         for index in range(count):
-            currents[index] = current(phasors[shot, index], turn, offset) if time <= shot_times[shot, 1] else 0.0
+            currents[index] = current(phasors[shot, index], turn, offset) if time <= shot_times[shot, 1] + 1e-9 else 0.0
             angles[index], by_wire[3, row, index] = motion_at(times, states, step, index, time)
-        pair_loads(wires, angles, currents, np.float64(1), vertices, block, loads)
+        pair_loads(wires, angles, currents, 1.0, vertices, block, loads)
         pair = 0
         for first in range(count):
             by_wire[1, row, first] = 0.0
@@ -87,7 +87,7 @@ def _instants(case: Case, swing: Swing, columns: int) -> Floats:
         edges = np.array([start - 1e-6, end, end + 1e-6])  # so that a plot shows the current stopping at once
         pieces += [np.arange(start, end, thinning / live_rate), edges[(edges > 0) & (edges < swing.end)]]
     instants = np.unique(np.concatenate([coasting, *pieces]))
-    return instants[np.append(np.diff(instants) > 1e-9, True)]
+    return np.delete(instants, np.flatnonzero(np.diff(instants) < 1e-9))
 
 
 def sample_history(case: Case, rest: Rest, swing: Swing) -> History:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from misfault.compiled import Complexes, Floats, Records, kernel, part
+from misfault.compiled import ZERO, Complexes, Floats, Records, kernel, part
 from misfault.faults.waveform import clock, current
 from misfault.fields.segments import BLOCK_SIZE
 from misfault.swing.distance import least_distance
@@ -302,7 +302,7 @@ def integrate(
     for index in range(count):
         states[0, index, ANGLE] = wires[index].rest_angle
         states[0, index, VELOCITY] = states[0, index, MAGNETIC_WORK] = states[0, index, AIR_WORK] = 0.0
-    step = np.int64(0)
+    step = ZERO
     for shot in range(len(shot_times)):
         end = min(shot_times[shot, 1], run.end)
         if end - times[step] > 1e-9:

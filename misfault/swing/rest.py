@@ -17,7 +17,7 @@ from misfault.swing.distance import least_distance
 from misfault.units import show
 
 PERIODS_AFTER_LAST_SHOT = 3
-_NOT_YET_DERIVED = (0.0,) * (len(BODY) - len(GIVEN_FIELDS))
+_NOT_YET_DERIVED = (0.0,) * (len(BODY.names or ()) - len(GIVEN_FIELDS))
 
 
 @dataclass(frozen=True)

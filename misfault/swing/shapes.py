@@ -20,7 +20,7 @@ def wire_points(wire: Record, angles: Floats, fractions: Floats) -> Floats:
 
 def angles_at(result: Result, time: float) -> list[float]:
     times, states = result._swing.times, result._swing.states
-    step = step_before(times, time, 0, len(times) - 1)
+    step = step_before(times, time, len(times) - 1)
     return [motion_at(times, states, step, index, time)[0] for index in range(len(result.wires))]
 
 

@@ -8,8 +8,9 @@ STATE_SIZE = 4
 
 
 @part
-def step_before(times: Floats, time: float, first: int, last: int) -> int:
-    """The step, from `first` to `last` − 1, that begins the interval holding `time`."""
+def step_before(times: Floats, time: float, last: int) -> int:
+    """The step, before `last`, that begins the interval holding `time`."""
+    first = 0
     while last - first > 1:
         middle = (first + last) // 2
         if times[middle] <= time:

@@ -1,0 +1,37 @@
+from dataclasses import replace
+
+import pytest
+
+from misfault import Attachment, Conductor, Fault, Simulation, find_conductor, simulate
+from tests.support import pair, wire
+
+CROSSING = [wire("a", 0), replace(wire("b", 0.3, 12.8), end=Attachment(0.3, 11.2))]
+
+
+@pytest.mark.parametrize(
+    ("case", "warning"),
+    [
+        (replace(pair(), wires=[wire("a", 0), wire("b", 0, 11)]), "100% of the magnetic force on wires a and b"),
+        (replace(pair(), wires=CROSSING), "own plane"),
+        (pair(conductor=find_conductor("Tulip"), sag=0.2), "of rated strength"),
+        (pair(conductor=find_conductor("336.4 ACSR")), "Merlin"),
+        (pair(conductor=Conductor(diameter=0.017, mass=4.7)), "does not suit the diameter"),
+        (pair(current=3.5), "only 3.5 A"),
+        (pair(current=3950), "margin of a-b is thin"),
+        (pair(simulation=Simulation(duration=1)), "ends at 1 s"),
+        (pair(spacing=4, current=22000), "rises above the supports"),
+        (replace(pair(), fault=Fault(type="a-g", current=3000, duration=0.2)), "Only one wire"),
+        (
+            replace(pair(), fault=Fault(type="a-g", current=3000, duration=0.2, neutral="b")),
+            "all of the ground current",
+        ),
+        (replace(pair(), fault=replace(pair().fault, neutral_share=0.5)), "does not reach the ground"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_warns(case, warning):
+    assert warning in " ".join(simulate(case).warnings)
+
+
+def test_an_ordinary_level_span_has_no_warning():
+    assert simulate(pair(conductor=find_conductor("Tulip"))).warnings == ()
