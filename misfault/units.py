@@ -161,7 +161,10 @@ def find_unit(text: str, kind: Kind) -> Unit:
     for name, unit in kind.units.items():
         known.setdefault(unit, name)
     listed = ", ".join(filter(None, known.values()))
-    raise ValueError(f'has the unknown unit "{text}" (known: {listed})' if listed else f"is not {kind.name}")
+    garbled = (
+        "" if spelling.replace("°", "").isascii() else ". If it looks right in your editor, save the file as UTF-8"
+    )
+    raise ValueError(f'has the unknown unit "{text}" (known: {listed}){garbled}' if listed else f"is not {kind.name}")
 
 
 def _magnitudes(text: str) -> tuple[float, float | None]:

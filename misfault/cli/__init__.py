@@ -1,5 +1,7 @@
 """The `misfault` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -30,6 +32,9 @@ def options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Loading numba makes a million objects that live to the end. Searching them for garbage takes a fifth of a run.
+    gc.set_threshold(200_000, 20, 20)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe cannot hold every character of a title

@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 
 
 def file_error(path: Path, message: str) -> InputError:
@@ -48,10 +49,8 @@ def _decode(data: bytes) -> str:
             return data.decode(encoding)
     if data.count(0) > len(data) // 8:  # UTF-16 without a mark: each ASCII character has a zero byte
         return data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("cp1252")
+    # Byte by byte, since a UTF-8 file may have had a Windows-1252 line pasted into it.
+    return data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
 
 
 @contextmanager

@@ -20,7 +20,9 @@ FORMAT = 1
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path, MOST_BYTES)
+    # Pasting from mail or a web page brings no-break spaces, and perhaps the fence round a block of code.
+    text = re.sub("[\u00a0\u2007\u202f]", " ", read_text(path, MOST_BYTES))
+    text = re.sub(r"\A(\s*)```\w*(\n.*\n)```\s*\Z", r"\1\2", text, flags=re.DOTALL)
     try:
         return tomli.loads(text)
     except RecursionError:
@@ -38,14 +40,14 @@ def read_toml(path: Path) -> dict[str, Any]:
 def _syntax_remedy(line: str, complaint: str) -> str:
     if re.search("overwrite|twice|Duplicate|redefine", complaint):
         return "Give each key and each [table] once"
+    if "\\" in line:
+        return "Put text with a backslash in 'single quotes'. If your editor shows none, save the file as UTF-8"
     if re.search("[“”‘’]", line):
         return 'Use straight quotes, "like these", in place of curly ones'
     if re.search(r"\d\"\"|\d' ?\d+\"", line):
         return 'Write inches as "4 ft 4 in", since a " ends the text'
     if re.search(r"=\s*(True|False|TRUE|FALSE|yes|no)\b", line):
         return "Write true or false, in lower case"
-    if "\\" in line:
-        return "Put text with a backslash in 'single quotes'"
     return 'A line reads key = "value", with text and quantities in quotes, like length = "250 ft"'
 
 
@@ -139,6 +141,8 @@ class Table:
         value = self.raw(name)
         if value is None or isinstance(value, str):
             return value and value.strip()
+        if type(value) is int:
+            return str(value)
         self.complain(name, "must be text, in quotes", value)
         return None
 

@@ -29,6 +29,14 @@ def test_a_file_reads_the_same_however_it_was_saved(case_file, mark, encoding, l
     assert load_case(path) == clean
 
 
+def test_text_pasted_from_elsewhere_reads_the_same(case_file):
+    text = LEVEL.replace("Level", "120 °F")
+    path = case_file(text)
+    clean = load_case(path)
+    path.write_bytes(f"```toml\n{text}".replace(" = ", "\u00a0= ").encode() + "# café\n```\n".encode("cp1252"))
+    assert load_case(path) == clean
+
+
 def test_letter_case_is_ignored(case_file):
     shouted = load_case(case_file(STRUCTURED.upper() + '[WIRES.C]\nSAG = "40 IN"'))
     plain = load_case(case_file(STRUCTURED + '[wires.c]\nsag = "40 in"'))

@@ -13,7 +13,7 @@ def test_random_span_is_within_a_millimetre_of_the_plain_recursion(seed):
     case = random_case(seed)
     fast = simulate(case)
     thrown_over = max(wire.max_angle for wire in fast.wires.values()) > math.pi / 2  # which magnifies the plain errors
-    plain = plain_recursion(case, segments=250 if thrown_over else 100)
+    plain = plain_recursion(case, segments=250, steps_per_second=7680) if thrown_over else plain_recursion(case)
     for name, pair in fast.pairs.items():
         assert pair.min_distance == approx(plain.distances[name], abs=1e-3)
         assert pair.contact_time == approx(plain.contact_times[name], abs=3e-3)
