@@ -28,9 +28,8 @@ def main() -> None:
             ("`misfault run --json`", ("run", case_file, "--json")),
             ("`misfault run`, with both reports", ("run", case_file, "--out", folder)),
         ):
-            print(
-                f"| {label} | {seconds(partial(run_command, *arguments), 5):.1f} s | {peak_megabytes(*arguments):.0f} MB |"
-            )
+            elapsed = seconds(partial(run_command, *arguments), 5)
+            print(f"| {label} | {elapsed:.1f} s | {peak_megabytes(*arguments):.0f} MB |")
 
 
 if __name__ == "__main__":

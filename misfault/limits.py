@@ -11,6 +11,7 @@ from misfault.units import Kind, Reading, UnitSystem
 
 MOST_WIRES = 32
 MOST_SHOTS = 10
+MOST_CASES = 10_000_000
 LONGEST_RUN = 300.0
 DEEPEST_SAG = 0.2  # of the span's length
 
@@ -27,15 +28,17 @@ class Quantity(NamedTuple):
 
     def read(self, text: str, frequency: float = 60.0) -> Reading:
         """Parse a text and hold it to the limits. The ValueError says what is wrong and what to write."""
+        reading = self.parse(text, frequency)
+        if not self.allows(reading.value):
+            raise ValueError(self._requirement(reading.system))
+        return reading
+
+    def parse(self, text: str, frequency: float = 60.0) -> Reading:
         try:
             reading = units.parse(text, self.kind, frequency)
         except ValueError as error:
             raise ValueError(f"{error}. Write it like {self.example}") from None
-        if reading.alternative is not None:
-            reading = self._settle_mark(reading, reading.alternative)
-        if not self.allows(reading.value):
-            raise ValueError(self._requirement(reading.system))
-        return reading
+        return reading if reading.alternative is None else self._settle_mark(reading, reading.alternative)
 
     def option(self, name: str, text: str, frequency: float = 60.0) -> float:
         """The SI value of a command-line option."""
@@ -59,7 +62,7 @@ class Quantity(NamedTuple):
 
     def _requirement(self, system: UnitSystem) -> str:
         least, most = (units.show(limit, self.sort, system) for limit in (self.least, self.most))
-        return f"must be from {least} to {most}"
+        return f"must be from {least} to {most}, like {self.example}"
 
     def _is_plausible(self, value: float) -> bool:
         return self.allows(value) and self.plausible[0] <= abs(value) <= self.plausible[1]
@@ -96,11 +99,20 @@ RESISTANCE = Quantity(units.RESISTANCE_PER_LENGTH, "resistance", '"0.17 ohm/km"'
 FREQUENCY = Quantity(units.FREQUENCY, "frequency", '"60 Hz"', 15, 400)
 CURRENT = Quantity(units.CURRENT, "current", '"3980 A" or "4 kA"', 0, 3e5, (100, 1e5))
 DURATION = Quantity(units.TIME, "time", '"0.24 s" or "15 cycles"', 0.001, LONGEST_RUN, (0.008, LONGEST_RUN))
+OPEN_TIME = DURATION._replace(example='"2 s"; even an instantaneous reclose is open for some "0.3 s"')
 INSTANT = DURATION._replace(least=0)
 ANGLE = Quantity(units.ANGLE, "angle", '"90 deg"', -2 * math.pi, 2 * math.pi)
 X_OVER_R = Quantity(units.NUMBER, "number", "8", 0, 1000)
 Z0_OVER_Z1 = Quantity(units.NUMBER, "number", "3", 0, 1000)
 SHARE = Quantity(units.SHARE, "share", '"40 %"', 0, 1)
+
+PICKUP = Quantity(units.CURRENT, "current", '"400 A"', 0.1, 3e5, (5, 1e5))
+TIME_DIAL = Quantity(units.NUMBER, "number", "2.5", 0.001, 100)
+MULTIPLE = Quantity(units.NUMBER, "number", "2.5", 0.01, 1e4, (0.5, 500))
+TRIP_TIME = DURATION._replace(least=1e-4, most=1e6, plausible=(0.001, 1e4))
+SHOT_COUNT = Quantity(units.NUMBER, "number", "2", 1, MOST_SHOTS)
+SAMPLES = Quantity(units.NUMBER, "number", "4096", 16, 2**20)
+SEED = Quantity(units.NUMBER, "number", "1", 0, 1e8)
 
 WIND = Quantity(units.SPEED, "speed", '"20 mph" or "-9 m/s"', -70, 70)
 DRAG_COEFFICIENT = Quantity(units.NUMBER, "number", "1.0", 0, 5)

@@ -32,10 +32,12 @@ class Kind:
 
     name: str
     units: dict[str, Unit]
+    symbols: tuple[str, ...]
 
 
 def _kind(name: str, spellings: dict[str, Unit]) -> Kind:
-    return Kind(name, {spelling: unit for listed, unit in spellings.items() for spelling in listed.split("|")})
+    units = {spelling: unit for listed, unit in spellings.items() for spelling in listed.lower().split("|")}
+    return Kind(name, units, tuple(listed.partition("|")[0] for listed in spellings))
 
 
 LENGTH = _kind("a length", {
@@ -49,7 +51,7 @@ LENGTH = _kind("a length", {
     "kft": Unit(1000 * FOOT, "us"),
     "mi|mile|miles": Unit(MILE, "us"),
 })  # fmt: skip
-CURRENT = _kind("a current", {"a|amp|amps|ampere|amperes": Unit(1), "ka|kiloamps|kiloamperes": Unit(1000)})
+CURRENT = _kind("a current", {"A|amp|amps|ampere|amperes|arms": Unit(1), "kA|kiloamps|kiloamperes|karms": Unit(1000)})
 CYCLE = Unit(math.nan)  # its length depends on the frequency
 TIME = _kind("a time", {
     "s|sec|secs|second|seconds": Unit(1),
@@ -57,14 +59,14 @@ TIME = _kind("a time", {
     "min|minute|minutes": Unit(60),
     "cycles|cycle|cyc|cy": CYCLE,
 })  # fmt: skip
-FREQUENCY = _kind("a frequency", {"hz|hertz": Unit(1), "khz": Unit(1000)})
+FREQUENCY = _kind("a frequency", {"Hz|hertz": Unit(1), "kHz": Unit(1000)})
 ANGLE = _kind("an angle", {"deg|degree|degrees|°": Unit(math.pi / 180), "rad|radian|radians": Unit(1)})
 FORCE = _kind("a force", {
-    "n|newton|newtons": Unit(1),
-    "dan": Unit(10),
-    "kn": Unit(1e3),
-    "mn": Unit(1e6),
-    "kgf": Unit(GRAVITY),
+    "N|newton|newtons": Unit(1),
+    "daN": Unit(10),
+    "kN": Unit(1e3),
+    "MN": Unit(1e6),
+    "kgf|kg": Unit(GRAVITY),
     "lbf|lb|lbs|pound|pounds": Unit(POUND_FORCE, "us"),
     "kip|kips": Unit(1000 * POUND_FORCE, "us"),
 })  # fmt: skip
@@ -89,11 +91,11 @@ SPEED = _kind("a speed", {
     "knots|knot|kt": Unit(1852 / 3600),
 })  # fmt: skip
 TEMPERATURE = _kind("a temperature", {
-    "°c|c|degc|celsius": Unit(1),
-    "°f|f|degf|fahrenheit": Unit(5 / 9, "us", 32),
-    "k|kelvin": Unit(1, "si", 273.15),
+    "°C|c|degc|celsius": Unit(1),
+    "°F|f|degf|fahrenheit": Unit(5 / 9, "us", 32),
+    "K|kelvin": Unit(1, "si", 273.15),
 })  # fmt: skip
-EXPANSION = _kind("an expansion per degree", {"/k|/°c|/c|/degc": Unit(1), "/°f|/f|/degf": Unit(1.8, "us")})
+EXPANSION = _kind("an expansion per degree", {"/K|/°c|/c|/degc": Unit(1), "/°F|/f|/degf": Unit(1.8, "us")})
 DENSITY = _kind("a density", {"kg/m3|kg/m^3": Unit(1), "lb/ft3|lb/ft^3": Unit(POUND / FOOT**3, "us")})
 NUMBER = _kind("a plain number", {"": Unit(1)})
 SHARE = _kind("a share", {"%|percent": Unit(0.01), "": Unit(1)})
@@ -118,7 +120,7 @@ _LOOKALIKES = str.maketrans(
 _DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?"
 _MAGNITUDE = rf"(?:(?:\d+[ -])?\d+/[1-9]\d*|{_DIGITS})"
 _QUANTITY = re.compile(rf"([+-]?) ?({_MAGNITUDE}) ?(.*)")
-_FEET_AND_INCHES = re.compile(rf"([+-]?) ?(\d+) ?(?:ft\.?|feet|foot|')[ -]*({_MAGNITUDE}) ?(?:in\.?|inch|inches|\")")
+_FEET_AND_INCHES = re.compile(rf"([+-]?) ?(\d+) ?(?:ft\.?|feet|foot|')[ ,-]*({_MAGNITUDE}) ?(?:in\.?|inch|inches|\")")
 
 
 @lru_cache(maxsize=4096)
@@ -157,10 +159,7 @@ def find_unit(text: str, kind: Kind) -> Unit:
     for other in _KINDS:
         if spelling in other.units:
             raise ValueError(f"is {other.name}, but {kind.name} is needed")
-    known: dict[Unit, str] = {}
-    for name, unit in kind.units.items():
-        known.setdefault(unit, name)
-    listed = ", ".join(filter(None, known.values()))
+    listed = ", ".join(filter(None, kind.symbols))
     garbled = (
         "" if spelling.replace("°", "").isascii() else ". If it looks right in your editor, save the file as UTF-8"
     )
@@ -199,7 +198,7 @@ class Display(NamedTuple):
         """The value with its unit, without trailing zeros, for a sentence."""
         shown = value / self.scale + self.zero
         number = self.number(value)
-        if not abs(shown) < 1e9 or 1e-9 < abs(shown) < 10.0**-self.decimals:
+        if not abs(shown) < 1e9 or 1e-9 < abs(shown) < 10.0 ** (1 - self.decimals):
             number = f"{shown:.3g}"
         elif "." in number:
             number = number.rstrip("0").removesuffix(".")
@@ -227,6 +226,7 @@ DISPLAYS: dict[str, dict[UnitSystem, Display]] = {
     "energy": {"si": Display("J", 1, 3), "us": Display("ft·lbf", POUND_FORCE * FOOT, 3)},
     "current": _both(Display("A", 1, 0)),
     "time": _both(Display("s", 1, 3)),
+    "cycles": _both(Display("", 1, 1)),
     "frequency": _both(Display("Hz", 1, 2)),
     "angle": _both(Display("deg", math.pi / 180, 1)),
     "angular velocity": _both(Display("deg/s", math.pi / 180, 1)),

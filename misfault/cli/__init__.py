@@ -8,13 +8,17 @@ from typing import Annotated
 
 import typer
 
-from misfault.cli import catalogs, one_case, run
+from misfault.cli import catalogs, one_case, run, studies
 from misfault.cli.terminal import exit_status, print_error
 from misfault.errors import MisfaultError
 from misfault.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (one_case.new, one_case.check, run.run, one_case.view, catalogs.conductors, catalogs.structures):
+for command in (
+    *(one_case.new, one_case.check, run.run, one_case.view),
+    *(studies.sweep, studies.span_limit, studies.clearing_time, studies.risk),
+    *(catalogs.conductors, catalogs.structures),
+):
     app.command()(command)
 
 

@@ -41,7 +41,7 @@ def check(case_file: CaseArgument, as_json: JsonOption = False, units: UnitsOpti
     with terminal.calculating():
         case = terminal.read_case(case_file, units)
         rest = at_rest(case)
-    warnings = list(input_cautions(case, rest))
+    warnings = list(dict(input_cautions(case, rest)).values())
     if as_json:
         wires = {
             name: {
@@ -63,7 +63,7 @@ def check(case_file: CaseArgument, as_json: JsonOption = False, units: UnitsOpti
         terminal.print_json({"wires": wires, "pairs": pairs, "warnings": warnings})
     else:
         verdict = Verdict("VALID", f"{case_file} is ready for `misfault run`.", "doubtful" if warnings else "good")
-        terminal.print_blocks([verdict, *input_blocks(case, rest), clearance_table(case, rest)])
+        terminal.print_blocks([verdict, *input_blocks(case), clearance_table(case, rest)])
     terminal.warn(warnings)
 
 

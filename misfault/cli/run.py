@@ -1,20 +1,20 @@
 """`misfault run`: one case or several."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import misfault
 from misfault.cli import terminal
-from misfault.cli.terminal import Units, UnitsOption
-from misfault.errors import InputError, MisfaultError, Problem
+from misfault.cli.terminal import FailOption, JsonOrFilesOption, Units, UnitsOption
+from misfault.errors import InputError, MisfaultError
 from misfault.report.blocks import Paragraph, Table, Verdict
 from misfault.units import show
 
 if TYPE_CHECKING:
     from misfault.swing.result import Result
-
-REPORTS = Path("reports")
 
 
 def run(
@@ -22,23 +22,26 @@ def run(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where the reports go. Default: reports/<case file's name>.")
     ] = None,
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print one JSON object; write files only with --out.")
-    ] = False,
+    as_json: JsonOrFilesOption = False,
     units: UnitsOption = None,
-    fail_on_contact: Annotated[bool, typer.Option("--fail-on-contact", help="Exit with 3 if wires touch.")] = False,
+    fail_on_contact: FailOption = False,
 ) -> None:
     """Simulate cases, say whether the wires touch, and write the reports."""
-    if out and out.exists() and not out.is_dir():
-        raise InputError(Problem("--out", "is a file. Name a folder", str(out)))
-    writes = out is not None or not as_json
+    cases = [match for path in cases for match in _expanded(path)]
+    folder = terminal.output_folder(out, as_json, cases[0].stem if len(cases) == 1 else "")
     with terminal.calculating():
-        if len(cases) == 1:
-            contact = _run_one(cases[0], (out or REPORTS / cases[0].stem) if writes else None, as_json, units)
-        else:
-            contact = _run_several(cases, (out or REPORTS) if writes else None, as_json, units)
-    if contact and fail_on_contact:
-        raise typer.Exit(terminal.CONTACT)
+        contact = (
+            _run_one(cases[0], folder, as_json, units)
+            if len(cases) == 1
+            else _run_several(cases, folder, as_json, units)
+        )
+    terminal.exit_if_contact(contact and fail_on_contact)
+
+
+def _expanded(path: Path) -> list[Path]:
+    """Windows' shells leave wildcards to the program."""
+    is_pattern = "*" in path.name and not path.exists()
+    return (sorted(path.parent.glob(re.sub(r"\*+", "*", path.name))) if is_pattern else []) or [path]
 
 
 def _simulate(path: Path, units: Units | None) -> "Result":
@@ -47,24 +50,18 @@ def _simulate(path: Path, units: Units | None) -> "Result":
     return simulate(terminal.read_case(path, units))
 
 
-def _write(result: "Result", folder: Path) -> None:
-    from misfault.report.run_files import write_report
-
-    write_report(result, folder)
-
-
 def _run_one(path: Path, folder: Path | None, as_json: bool, units: Units | None) -> bool:
-    from misfault.report.swing_text import pair_table, verdict
+    from misfault.report.swing_text import findings
 
     result = _simulate(path, units)
     if as_json:
         terminal.print_json(result.to_dict())
     else:
-        terminal.print_blocks([verdict(result), pair_table(result)])
+        terminal.print_blocks(findings(result))
         print(flush=True)
     terminal.warn(result.warnings)
     if folder:
-        _write(result, folder)
+        misfault.write_report(result, folder)
         if not as_json:
             terminal.print_blocks([Paragraph(f"Reports: {folder / 'report.html'} and {folder / 'report.pdf'}")])
     return result.contact
@@ -91,7 +88,7 @@ def _run_several(paths: list[Path], folder: Path | None, as_json: bool, units: U
             try:
                 result = _simulate(path, units)
                 if folder:
-                    _write(result, folder / name)
+                    misfault.write_report(result, folder / name)
                 results.append((path, result))
             except (MisfaultError, OSError) as error:
                 failures.append((path, error))
@@ -124,7 +121,7 @@ def _summary(results: "list[tuple[Path, Result]]", failures: list[tuple[Path, Ex
         rows.append(
             [
                 str(path),
-                "CONTACT" if result.contact else "clear",
+                "CONTACT" if result.contact else "INCOMPLETE" if "too-short" in result._cautions else "clear",
                 "-".join(pair.wires),
                 *figures,
                 str(len(result.warnings)),

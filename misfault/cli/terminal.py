@@ -1,17 +1,16 @@
 """What the commands share: their common options, and how they print."""
 
-import json
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from misfault.errors import InputError
+from misfault.errors import InputError, Problem
+from misfault.formats.output import json_pieces
 from misfault.report.blocks import Block, Heading, Paragraph, Table, Verdict
 from misfault.units import UnitSystem
 
@@ -35,6 +34,8 @@ class Units(StrEnum):
 
 CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case file.", show_default=False)]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
+JsonOrFilesOption = Annotated[bool, typer.Option("--json", help="Print one JSON object; write files only with --out.")]
+FailOption = Annotated[bool, typer.Option("--fail-on-contact", help="Exit with 3 if wires touch.")]
 UnitsOption = Annotated[Units | None, typer.Option(case_sensitive=False, help="Answer in these units, not the case's.")]
 
 
@@ -74,7 +75,19 @@ def print_error(error: Exception) -> None:
 
 
 def print_json(content: dict[str, Any]) -> None:
-    print(json.dumps({"format": 1, **content}, indent=2, allow_nan=False))
+    sys.stdout.writelines(json_pieces({"format": 1, **content}))
+
+
+def exit_if_contact(contact: bool) -> None:
+    if contact:
+        raise typer.Exit(CONTACT)
+
+
+def output_folder(out: Path | None, as_json: bool, default_name: str) -> Path | None:
+    """Where the files go; None if none are to be written."""
+    if out and out.exists() and not out.is_dir():
+        raise InputError(Problem("--out", "is a file. Name a folder", str(out)))
+    return out or (None if as_json else Path("reports", default_name))
 
 
 def print_blocks(blocks: Iterable[Block]) -> None:
@@ -123,7 +136,6 @@ def progress_bar(shown: bool = True) -> "Progress":
 
 
 def read_case(path: Path, units: Units | None) -> "Case":
-    from misfault.formats.case_file import load_case
+    from misfault.formats.case_file import checked_case, read_source
 
-    case = load_case(path)
-    return replace(case, units=units.system) if units else case
+    return checked_case(read_source(path), units.system if units else None)

@@ -4,7 +4,7 @@ import cmath
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -31,7 +31,7 @@ class Fault:
         type: Wire names joined by "-", with "g" for the ground: "a-b", "a-b-c", "a-g", "a-b-g".
         current: Symmetrical rms amperes in each faulted wire: one value, or one for each shot.
         phasors: Complex rms amperes by wire name, at their angle to the driving voltage: one, or one for each shot.
-        duration: Seconds: one value, or one for each shot.
+        duration: Seconds: one value, or one for each shot. None if the case has `protection`.
         reclose: Seconds open after each shot but the last.
         x_over_r: Sets how slowly the DC offset dies away; 0 is no offset.
         inception_angle: Radians of the driving voltage, a sine, at the start of each shot.
@@ -43,7 +43,7 @@ class Fault:
     type: str | None = None
     current: float | Sequence[float] | None = None
     phasors: Mapping[str, complex | Sequence[complex]] | None = field(default=None, hash=False)
-    duration: float | Sequence[float]
+    duration: float | Sequence[float] | None = None
     reclose: Sequence[float] = ()
     x_over_r: float = 0.0
     inception_angle: float = 0.0
@@ -62,7 +62,7 @@ class Fault:
 
 
 def _is_list(value: object) -> bool:
-    return hasattr(value, "__len__") and not isinstance(value, str)
+    return hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
 
 
 def listed(value: Any) -> tuple[Any, ...]:
@@ -105,6 +105,12 @@ def _index_of(name: str, names: Sequence[str]) -> int | None:
     return next((index for index, other in enumerate(names) if _folded(other) == _folded(name)), None)
 
 
+def names_the_neutral(fault: Fault, names: tuple[str, ...]) -> bool:
+    """Whether a type like "a-b-n" counts the neutral as one of three or more phases."""
+    faulted = faulted_wires(fault.type, names)[0] if fault.type else ()
+    return len(faulted) > 2 and any(_index_of(name, names) in faulted for name in (fault.neutral or "", *NEUTRAL_NAMES))
+
+
 def neutral_wire(fault: Fault, names: tuple[str, ...]) -> int | None:
     """The index of the wire in which this fault's ground current returns, if there is such a current and wire."""
     if fault.type is None:
@@ -130,6 +136,25 @@ def _unit_phasors(fault: Fault, fault_type: str, names: tuple[str, ...]) -> list
     return phasors
 
 
+def largest_currents(fault: Fault, count: int) -> list[float]:
+    """The largest rms current in a faulted wire, in each of `count` shots."""
+    by_wire = [listed(value) for value in (fault.phasors.values() if fault.phasors else [fault.current])]
+    return [max(abs(values[min(shot, len(values) - 1)]) for values in by_wire) for shot in range(count)]
+
+
+def with_current(fault: Fault, current: float) -> Fault:
+    """The fault with all its currents in proportion, the largest being `current`."""
+    largest = max(largest_currents(fault, limits.MOST_SHOTS))
+    if fault.phasors is None:
+        return replace(
+            fault, current=[current * (value / largest if largest else 1) for value in listed(fault.current)]
+        )
+    scale = current / largest if largest else 0.0
+    return replace(
+        fault, phasors={name: [scale * value for value in listed(values)] for name, values in fault.phasors.items()}
+    )
+
+
 def shots(fault: Fault, names: tuple[str, ...]) -> list[Shot]:
     """The shots of a fault that has no problems, with a phasor for each of the wires named."""
     durations = listed(fault.duration)
@@ -153,12 +178,12 @@ def shots(fault: Fault, names: tuple[str, ...]) -> list[Shot]:
     return found
 
 
-def fault_problems(fault: Fault, names: tuple[str, ...]) -> Iterator[Problem]:
-    """Everything wrong with this fault on wires of these names."""
-    count = len(listed(fault.duration))
+def fault_problems(fault: Fault, names: tuple[str, ...], device_shots: int | None = None) -> Iterator[Problem]:
+    """Everything wrong with this fault on wires of these names. `device_shots` is given if a device times it."""
+    count = device_shots or len(listed(fault.duration))
     for key, quantity, values in (
-        ("duration", limits.DURATION, listed(fault.duration)),
-        ("reclose", limits.DURATION, fault.reclose),
+        ("duration", limits.DURATION, () if fault.duration is None else listed(fault.duration)),
+        ("reclose", limits.OPEN_TIME, fault.reclose),
         ("current", limits.CURRENT, () if fault.current is None else listed(fault.current)),
         ("x_over_r", limits.X_OVER_R, (fault.x_over_r,)),
         ("inception_angle", limits.ANGLE, (fault.inception_angle,)),
@@ -167,7 +192,14 @@ def fault_problems(fault: Fault, names: tuple[str, ...]) -> Iterator[Problem]:
     ):
         for value in values:
             yield from quantity.problems(f"fault.{key}", value)
-    if not 1 <= count <= limits.MOST_SHOTS:
+    if device_shots:
+        if fault.duration is not None:
+            yield Problem("fault.duration", "cannot be given with [protection], which times each shot. Remove one")
+        if fault.reclose:
+            yield Problem("fault.reclose", "belongs under [protection] when there is one. Move it there")
+    elif fault.duration is None:
+        yield Problem("fault.duration", f"is missing. Give it like {limits.DURATION.example}, or add [protection]")
+    elif not 1 <= count <= limits.MOST_SHOTS:
         yield Problem("fault.duration", f"lists {count} shots; give from 1 to {limits.MOST_SHOTS}")
     elif len(fault.reclose) != count - 1:
         yield Problem(

@@ -1,19 +1,37 @@
 """The swing case file: TOML in, a checked `Case` out."""
 
-import cmath
 import os
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, get_args
 
 from misfault import limits
 from misfault.errors import InputError, Problem, refuse
-from misfault.faults.fault import Fault, fault_problems
+from misfault.faults.fault import Fault
+from misfault.formats.case_fault import read_fault, read_protection
 from misfault.formats.case_wires import read_wires
-from misfault.formats.toml_table import Reader, Table, look_up, read_toml, written
-from misfault.swing.case import Case, Model, Simulation, Weather, name_problems
+from misfault.formats.toml_table import Reader, Table, given, look_up, read_toml, written
+from misfault.swing.case import Case, Model, Simulation, Weather, timing_problems
 from misfault.swing.rest import at_rest
+from misfault.units import UnitSystem
+
+STUDY_TABLES = ("sweep", "risk")  # read by their own commands
+
+
+@dataclass(frozen=True)
+class Source:
+    """A case as its file has it. `files` keeps the files that it names, so that it can travel to a worker."""
+
+    document: dict[str, Any]
+    file: str = ""
+    folder: Path = Path()
+    files: dict[Any, Any] = field(default_factory=dict)
+
+    def top(self, system: UnitSystem = "si") -> Table:
+        top = Table(self.document, "", Reader(system=system, folder=self.folder, files=self.files))
+        top.reader.frequency = top.quantity("frequency", limits.FREQUENCY) or top.reader.frequency
+        return top
 
 
 def load_case(path: str | os.PathLike[str]) -> Case:
@@ -22,139 +40,128 @@ def load_case(path: str | os.PathLike[str]) -> Case:
     Raises:
         InputError: With every problem found, each naming the file, the key, the value and the remedy.
     """
-    document = read_toml(Path(path))
-    return checked_case(document, os.fspath(path))
+    return checked_case(read_source(path))
 
 
-def checked_case(document: dict[str, Any], file: str) -> Case:
+def read_source(path: str | os.PathLike[str]) -> Source:
+    return Source(read_toml(Path(path)), os.fspath(path), Path(path).absolute().parent)
+
+
+def checked_case(source: Source, units: UnitSystem | None = None) -> Case:
     """The case of a document, refused if its span could not stand."""
     try:
-        case = case_from_document(document, Path(file).stem)
-        at_rest(case)
+        case = _read_case(source, units)
     except InputError as error:
-        raise InputError(*(_as_written(problem, document) for problem in error.problems)).in_file(file) from None
+        raise InputError(*(_as_written(problem, source) for problem in error.problems)).in_file(source.file) from None
+    object.__setattr__(case, "_source", source)
     return case
 
 
-def _as_written(problem: Problem, document: dict[str, Any]) -> Problem:
+def _as_written(problem: Problem, source: Source) -> Problem:
     """A problem with a wire's sag or tension, pointed at the line that gives it."""
     last = problem.key.rpartition(".")[2]
     if problem.key.startswith("wires.") and last in ("sag", "tension"):
         for key in (problem.key, f"span.{last}"):
-            if (value := look_up(document, key.split("."))) is not None:
+            if (value := look_up(source.document, key.split("."))) is not None:
                 return replace(problem, key=key, value=written(value))
     return problem
 
 
-def given(**values: Any) -> dict[str, Any]:
-    """The values that are not None, so that the others take their defaults."""
-    return {name: value for name, value in values.items() if value is not None}
+def _read_span(top: Table) -> dict[str, Any]:
+    span = top.table("span")
+    return {
+        "length": span.quantity("length", limits.SPAN_LENGTH, required=True),
+        "rise": span.quantity("rise", limits.RISE) or 0.0,
+        "sag_temperature": span.quantity("sag_temperature", limits.TEMPERATURE),
+    }
 
 
-def case_from_document(document: dict[str, Any], default_title: str = "") -> Case:
-    reader = Reader()
-    top = Table(document, "", reader)
-    if not document:
+def _read_protection(top: Table) -> dict[str, Any]:
+    protection = read_protection(top.table("protection"))
+    return {"protection": protection if "protection" in top else None}
+
+
+def _read_weather(top: Table) -> dict[str, Any]:
+    table = top.table("weather")
+    values = given(
+        wind=table.quantity("wind", limits.WIND),
+        drag_coefficient=table.quantity("drag_coefficient", limits.DRAG_COEFFICIENT),
+        air_density=table.quantity("air_density", limits.AIR_DENSITY),
+        temperature=table.quantity("temperature", limits.TEMPERATURE),
+    )
+    return {"weather": Weather(**values) if "weather" in top else None}
+
+
+def _read_simulation(top: Table) -> dict[str, Any]:
+    table = top.table("simulation")
+    values = given(
+        model=table.choice("model", get_args(Model)),
+        duration=table.quantity("duration", limits.DURATION),
+        stop_at_contact=table.flag("stop_at_contact"),
+        flashover_gap=table.quantity("flashover_gap", limits.FLASHOVER_GAP),
+    )
+    return {"simulation": Simulation(**values)}
+
+
+# Each gives some of a Case's arguments. A sweep reads again only those whose keys it has changed.
+SECTIONS: dict[str, Callable[[Table], dict[str, Any]]] = {
+    "frequency": lambda top: {"frequency": top.reader.frequency},
+    "span": _read_span,
+    "wires": lambda top: dict(zip(("names", "wires"), read_wires(top, top.table("span")), strict=True)),
+    "fault": lambda top: {"fault": read_fault(top.table("fault"))},
+    "protection": _read_protection,
+    "weather": _read_weather,
+    "simulation": _read_simulation,
+}
+
+
+def _read_case(source: Source, units: UnitSystem | None) -> Case:
+    if not source.document:
         refuse([Problem("", "is empty. `misfault new` writes a case to start from")])
+    top = source.top(units or "si")
+    reader = top.reader
     if not top.check_format():
         refuse(reader.problems)
-    title = top.text("title") or default_title
-    reader.frequency = top.quantity("frequency", limits.FREQUENCY) or reader.frequency
-    span = top.table("span")
-    length = span.quantity("length", limits.SPAN_LENGTH, required=True)
-    options = given(
-        rise=span.quantity("rise", limits.RISE), sag_temperature=span.quantity("sag_temperature", limits.TEMPERATURE)
-    )
-    names, wires = read_wires(top, span)
-    fault = _read_fault(top.table("fault"))
-    weather = _read_weather(top.table("weather"))
-    simulation = _read_simulation(top.table("simulation"))
-    problems = [*reader.problems, *reader.unknown_keys()]
-    if length is None or wires is None:
-        raise InputError(*problems, *_further(problems, _name_and_fault_problems(names, fault)))
+    title = top.text("title") or Path(source.file).stem
+    arguments = {name: value for read in SECTIONS.values() for name, value in read(top).items()}
+    for name in STUDY_TABLES:
+        top.raw(name)
+    names, problems = arguments.pop("names"), [*reader.problems, *reader.unknown_keys()]
+    if arguments["length"] is None or arguments["wires"] is None:
+        further = timing_problems(names, arguments["fault"], arguments["protection"]) if names else []
+        raise InputError(*problems, *_further(problems, further))
     try:
-        case = Case(
-            length=length,
-            wires=wires,
-            fault=fault,
-            frequency=reader.frequency,
-            weather=weather if "weather" in top else None,
-            simulation=simulation,
-            title=title,
-            units=reader.systems["span.length"],
-            **options,
-        )
-        if problems:
-            at_rest(case)  # so that wires that touch are reported along with the rest
+        case = Case(title=title, units=units or reader.systems.get("span.length", "si"), **arguments)
+        at_rest(case)
     except InputError as error:
-        problems += _further(problems, iter(error.problems))
+        problems += _further(problems, error.problems)
+        if any(problem.key.startswith(("fault", "protection")) for problem in problems):
+            problems += _further(problems, _span_problems(arguments, units or reader.systems.get("span.length", "si")))
     refuse(problems)
     return case
 
 
-def _name_and_fault_problems(names: tuple[str, ...] | None, fault: Fault) -> Iterator[Problem]:
-    if names is not None:
-        yield from list(name_problems(names)) or fault_problems(fault, names)
+def _span_problems(arguments: dict[str, Any], units: UnitSystem) -> Iterable[Problem]:
+    """Whether the span could stand, found with a stand-in for a fault that is wrong."""
+    try:
+        stand_in = Fault(phasors={arguments["wires"][0].name: 0j}, duration=1.0)
+        arguments = {**arguments, "fault": stand_in, "protection": None}
+        at_rest(Case(units=units, **arguments))
+    except InputError as error:
+        return error.problems
+    return ()
 
 
-def _further(known: list[Problem], found: Iterator[Problem]) -> list[Problem]:
+def _further(known: list[Problem], found: Iterable[Problem]) -> list[Problem]:
     """The problems that do not merely follow from a value that could not be read."""
     keys = {problem.key.casefold() for problem in known}
     if "fault.duration" in keys:
         keys |= {"fault.reclose", "fault.current"}
     if any(key.startswith("fault.phasors") for key in keys):
         keys.add("fault.phasors")
+    for table in ("protection", "protection.fast"):
+        if keys & {f"{table}.curve_file", f"{table}.curve", "protection.pickup"}:
+            keys |= {f"{table}.curve", f"{table}.pickup", "protection"}
+    if "protection.reclose" in keys:
+        keys |= {"protection.fast.shots", "fault.current"}
     return [problem for problem in found if problem.key.casefold() not in keys]
-
-
-def _one_or_all(values: tuple[Any, ...] | None) -> Any:
-    return values[0] if values and len(values) == 1 else values
-
-
-def _read_fault(table: Table) -> Fault:
-    phasors = table.table("phasors")
-    durations = table.quantities("duration", limits.DURATION, required=True)
-    fault = Fault(
-        duration=1.0 if durations is None else _one_or_all(durations),  # a stand-in lets the other checks go on
-        **given(
-            type=table.text("type"),
-            current=_one_or_all(table.quantities("current", limits.CURRENT)),
-            reclose=table.quantities("reclose", limits.DURATION),
-            x_over_r=table.quantity("x_over_r", limits.X_OVER_R),
-            inception_angle=table.quantity("inception_angle", limits.ANGLE),
-            neutral=table.text("neutral"),
-            neutral_share=table.quantity("neutral_share", limits.SHARE),
-            z0_over_z1=table.quantity("z0_over_z1", limits.Z0_OVER_Z1),
-        ),
-    )
-    if "phasors" not in table:
-        return fault
-    return replace(fault, phasors=given(**{name: _read_phasor(phasors.table(name)) for name in phasors.names()}))
-
-
-def _read_phasor(table: Table) -> tuple[complex, ...] | None:
-    currents = table.quantities("current", limits.CURRENT, required=True)
-    angle = table.quantity("angle", limits.ANGLE, required=True)
-    return None if currents is None or angle is None else tuple(cmath.rect(current, angle) for current in currents)
-
-
-def _read_weather(table: Table) -> Weather:
-    return Weather(
-        **given(
-            wind=table.quantity("wind", limits.WIND),
-            drag_coefficient=table.quantity("drag_coefficient", limits.DRAG_COEFFICIENT),
-            air_density=table.quantity("air_density", limits.AIR_DENSITY),
-            temperature=table.quantity("temperature", limits.TEMPERATURE),
-        )
-    )
-
-
-def _read_simulation(table: Table) -> Simulation:
-    return Simulation(
-        **given(
-            model=table.choice("model", get_args(Model)),
-            duration=table.quantity("duration", limits.DURATION),
-            stop_at_contact=table.flag("stop_at_contact"),
-            flashover_gap=table.quantity("flashover_gap", limits.FLASHOVER_GAP),
-        )
-    )

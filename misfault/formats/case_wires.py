@@ -56,11 +56,14 @@ def _sag_or_tension(table: Table) -> dict[str, Any]:
 
 def _conductor_values(table: Table) -> dict[str, Any]:
     """What a conductor table gives: the catalog's values under its own. One that could not be read is None."""
-    name = table.text("name")
+    made = table.raw("name")  # a document written by a program holds the conductor itself
+    name = None if isinstance(made, Conductor) else table.text("name")
     values: dict[str, Any] = {}
     own = {key: table.quantity(key, quantity) for key, quantity in PROPERTIES.items()}
     own = {key: value for key, value in own.items() if key in table}
-    if "name" in table:
+    if isinstance(made, Conductor):
+        values = dict(vars(made))
+    elif "name" in table:
         values = dict.fromkeys(REQUIRED_PROPERTIES)
         try:
             values = values if name is None else dict(vars(find_conductor(name)))
@@ -94,18 +97,17 @@ def _read_structure(span: Table, end: str) -> dict[str, Attachment] | None:
     """The wires that the structure at one end holds: none if there is no structure, and None if it has a problem."""
     known_before = len(span.reader.problems)
     table = span.table(end, shorthand_for="name")
+    name, phases, circuit = table.text("name"), table.text("phases"), table.count("circuit", limits.SHOT_COUNT)
+    sizes = {key: table.quantity(key, quantity) for key, quantity in DIMENSIONS.items()}
     if end not in span:
         return {}
-    name, phases, circuit = table.text("name"), table.text("phases"), table.raw("circuit")
-    sizes = {key: table.quantity(key, quantity) for key, quantity in DIMENSIONS.items()}
     if "name" not in table:
         table.complain("name", 'is missing. Name a structure, like "crossarm-8ft"; `misfault structures` lists them')
     if name is None or len(span.reader.problems) > known_before:
         return None
     try:
-        order = None if phases is None else [phase.strip() for phase in phases.split("-")]
         return find_structure(
-            name, phases=order, circuit=circuit, **{key: size for key, size in sizes.items() if size is not None}
+            name, phases=phases, circuit=circuit, **{key: size for key, size in sizes.items() if size is not None}
         )
     except InputError as error:
         for problem in error.problems:
@@ -123,10 +125,14 @@ def _attachment(wire: Table, end: str, name: str, structure: dict[str, Attachmen
     if unplaced and end not in wire:
         own = f'{end} = {{ offset = "0 in", height = "31 ft" }} under [wires.{name}]'
         if structure:
-            remedy = "a neutral" if name == "n" else "circuit = 1 at the double-circuit end"
+            remedy = f"Give {own}"
+            if name == "n":
+                remedy += ', or give the structure a neutral = "4 ft"'
+            elif {name, *structure} >= {name[0], f"{name[0]}1"} or name[-1] == "2":
+                remedy += ", or give circuit = 1 at the double-circuit end"
             wire.complain(
                 end,
-                f"span.{end} holds {', '.join(structure)}, but no {name}. Give the structure {remedy}, or give {own}",
+                f"span.{end} holds {', '.join(structure)}, but no {name}. {remedy}",
             )
         elif any(other in span for other in _ENDS):
             span.complain(end, 'is missing. Name a structure for each end, like "crossarm-8ft"')

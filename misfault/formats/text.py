@@ -1,8 +1,9 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -43,6 +44,12 @@ def read_text(path: Path, most_bytes: int) -> str:
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def unfenced(text: str) -> str:
+    """Pasting from mail or a web page brings no-break spaces, and perhaps the fence round a block of code."""
+    text = re.sub("[\u00a0\u2007\u202f]", " ", text)
+    return re.sub(r"\A(\s*)```\w*(\n.*\n)```\s*\Z", r"\1\2", text, flags=re.DOTALL)
+
+
 def _decode(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -65,11 +72,12 @@ def replacing(path: Path) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
-def write_files(folder: Path, contents: dict[str, bytes]) -> None:
+def write_files(folder: Path, contents: Mapping[str, Iterable[bytes]]) -> None:
     """Write every file under a temporary name first, so that a full disk or an open PDF leaves the old set whole."""
     for name in contents:
         if (folder / name).exists():
             (folder / name).open("ab").close()  # Windows locks a file that a viewer or a spreadsheet has open
     with ExitStack() as stack:
-        for name, content in contents.items():
-            stack.enter_context(replacing(folder / name)).write_bytes(content)
+        for name, pieces in contents.items():
+            with stack.enter_context(replacing(folder / name)).open("wb") as file:
+                file.writelines(pieces)

@@ -11,18 +11,24 @@ import tomli
 
 from misfault import units
 from misfault.errors import Problem, suggestion
-from misfault.formats.text import file_error, read_text
+from misfault.formats.text import file_error, read_text, unfenced
 from misfault.limits import Quantity
 from misfault.units import UnitSystem
 
 MOST_BYTES = 1_000_000
 FORMAT = 1
+_OTHER_WORDS = {
+    "weight": "mass",
+    "x/r": "x_over_r",
+    "xr": "x_over_r",
+    "time": "duration",
+    "size": "name",
+    "amps": "current",
+}
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    # Pasting from mail or a web page brings no-break spaces, and perhaps the fence round a block of code.
-    text = re.sub("[\u00a0\u2007\u202f]", " ", read_text(path, MOST_BYTES))
-    text = re.sub(r"\A(\s*)```\w*(\n.*\n)```\s*\Z", r"\1\2", text, flags=re.DOTALL)
+    text = unfenced(read_text(path, MOST_BYTES))
     try:
         return tomli.loads(text)
     except RecursionError:
@@ -66,11 +72,23 @@ def written(value: object) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
+def given(**values: Any) -> dict[str, Any]:
+    """The values that are not None, so that the others take their defaults."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
+class Exact(float):
+    """A value that a program has put into a document, already in SI."""
+
+
 @dataclass
 class Reader:
     """What the tables of one document share."""
 
     frequency: float = 60.0
+    system: UnitSystem = "si"  # of messages about exact values
+    folder: Path = Path()  # of the files that the document names
+    files: dict[Any, Any] = field(default_factory=dict)  # those that have been read
     problems: list[Problem] = field(default_factory=list)
     systems: dict[str, UnitSystem] = field(default_factory=dict)  # the units that each key was written in
     tables: list["Table"] = field(default_factory=list)
@@ -88,7 +106,7 @@ class Reader:
 
     def _remedy(self, table: "Table", folded: str) -> str:
         homes = [other.path for other in self.tables if folded in other.asked and other.path.count(".") < 1]
-        if nearest := suggestion(folded, table.asked):
+        if nearest := suggestion(_OTHER_WORDS.get(folded, folded), table.asked):
             return f"is not a known key.{nearest}"
         if homes:
             place = f"under [{homes[0]}]" if homes[0] else "at the top of the file, before any [table]"
@@ -102,7 +120,8 @@ class Table:
     def __init__(self, content: dict[str, Any], path: str, reader: Reader) -> None:
         self.path, self.reader = path, reader
         self.entries: dict[str, tuple[str, Any]] = {}
-        self.asked: dict[str, None] = {}
+        self.asked: dict[str, Quantity | None] = {}
+        self.children: dict[str, Table] = {}
         for name, value in content.items():
             folded = name.strip().casefold()
             if folded in self.entries:
@@ -122,20 +141,23 @@ class Table:
     def names(self) -> list[str]:
         return [name for name, _ in self.entries.values()]
 
-    def raw(self, name: str) -> Any:
+    def raw(self, name: str, quantity: Quantity | None = None) -> Any:
         folded = name.casefold()
-        self.asked[folded] = None
+        self.asked[folded] = quantity or self.asked.get(folded)
         entry = self.entries.get(folded)
         return entry[1] if entry else None
 
     def table(self, name: str, shorthand_for: str | None = None) -> "Table":
         """The table under a key, empty if absent. With `shorthand_for`, a text stands for a table of that one key."""
+        if name.casefold() in self.children:
+            return self.children[name.casefold()]
         value = self.raw(name)
         if shorthand_for and isinstance(value, str):
             value = {shorthand_for: value}
         if value is not None and not isinstance(value, dict):
             self.complain(name, f"must be a table, like [{self.key(name)}] with its keys below it", value)
-        return Table(value if isinstance(value, dict) else {}, self.key(name), self.reader)
+        child = Table(value if isinstance(value, dict) else {}, self.key(name), self.reader)
+        return self.children.setdefault(name.casefold(), child)
 
     def text(self, name: str) -> str | None:
         value = self.raw(name)
@@ -164,16 +186,23 @@ class Table:
         return None
 
     def quantity(self, name: str, quantity: Quantity, required: bool = False) -> float | None:
-        value = self.raw(name)
+        value = self.raw(name, quantity)
         if value is None:
             if required:
                 self.complain(name, f"is missing. Give it like {quantity.example}")
             return None
         return self._read(name, value, quantity)
 
+    def count(self, name: str, quantity: Quantity) -> int | None:
+        value = self.quantity(name, quantity)
+        if value is not None and not value.is_integer():
+            self.complain(name, "must be a whole number", value)
+            return None
+        return None if value is None else int(value)
+
     def quantities(self, name: str, quantity: Quantity, required: bool = False) -> tuple[float, ...] | None:
         """One quantity or a list of them; a text may list them too, with a comma after each unit."""
-        value = self.raw(name)
+        value = self.raw(name, quantity)
         if value is None:
             self.quantity(name, quantity, required)
             return None
@@ -182,6 +211,11 @@ class Table:
         return None if None in values else tuple(value for value in values if value is not None)
 
     def _read(self, name: str, value: object, quantity: Quantity) -> float | None:
+        if type(value) is Exact:
+            if quantity.allows(value):
+                return float(value)
+            self.reader.problems += quantity.problems(self.key(name), float(value), self.reader.system)
+            return None
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             self.complain(name, f"must be a single value, like {quantity.example}", value)
             return None

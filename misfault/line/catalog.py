@@ -13,7 +13,8 @@ from misfault.line.conductor import Conductor
 from misfault.line.stranding import Metal, stranded
 from misfault.units import INCH, KCMIL
 
-_SYNONYMS = {"copper": "cu", "hdc": "cu", "hdcu": "cu", "solid": "1str"}
+_SYNONYMS = {"copper": "cu", "hdc": "cu", "hdcu": "cu", "solid": "1str", "sol": "1str", "aa": "aac", "al": "aac"}
+_SYNONYMS |= {"aluminum": "aac", "aluminium": "aac", "0000": "4/0", "000": "3/0", "00": "2/0"}
 _FILLERS = {"awg", "kcmil", "mcm", "kcm", "no", "str", "strand", "strands", "bare", "hd", "en"}
 _REMEDY = "Search with `misfault conductors`, or give its diameter and mass and no name"
 
@@ -53,7 +54,7 @@ def _american(family: str, metal: Metal, table: str) -> Iterator[Entry]:
         build = strands if core_count else "solid" if count == 1 else f"{count}-strand"
         name = f"{size} {family} {build} {code_word}".strip()
         conductor = stranded(name, metal, count, strand, stranding.ASTM_STEEL, core_count)
-        others = [size.partition(".")[0]] if "." in size else []  # "336 AAC"
+        others = [size.partition(".")[0], f"{float(size):.0f}"] if "." in size else []  # "336 AAC"
         if code_word in sizes.AAAC_EQUIVALENTS:
             others.append(sizes.AAAC_EQUIVALENTS[code_word])
         yield Entry(conductor, family, size, build, code_word, tuple(others))
@@ -89,6 +90,8 @@ def entries() -> tuple[Entry, ...]:
 def _words(text: str) -> frozenset[str]:
     """The words of a name, in any order, letter case and punctuation."""
     text = re.sub(r"(?<=\d),(?=\d{3}(?!\d))", "", text.casefold())
+    text = re.sub(r"\b\d{4,5}00\b", lambda circular_mils: f"{int(circular_mils[0]) / 1000:g}", text)
+    text = re.sub(r"\b(\d{1,2})-(1|7|19)\b(?![ -]?str)", r"\1/\2", text)
     text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace("wood duck", "woodduck")
     text = re.sub(r"(\d+)[ -]?(?:strands?|str)\b", r"\1str", text)
     words = re.findall(r"al\d|st1a|\d+str|\d+(?:\.\d+)?(?:/\d+(?:\.\d+)?)?|[a-z]+|[^\x00-\x7f\s–]", text)
@@ -100,7 +103,7 @@ def _names(entry: Entry) -> Iterator[str]:
     strands = entry.strands if entry.strands in entry.conductor.name else ""  # European names leave it out
     family = entry.family.partition("/")[0]
     for size in (entry.size, *entry.other_sizes):
-        for build in ("", strands):
+        for build in ("", strands, strands.removesuffix("-strand")):
             yield f"{size} {family} {build}"
             if entry.code_word:
                 yield f"{size} {family} {build} {entry.code_word}"

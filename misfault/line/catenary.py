@@ -7,6 +7,8 @@ plumb. It lies at  start + fraction × chord + depth(fraction) × hanging,  wher
 """
 
 import math
+from functools import lru_cache
+from types import SimpleNamespace
 
 from misfault.compiled import Record, part
 from misfault.vectors import Vector, moved
@@ -143,3 +145,24 @@ def hanging(wire: Record, sine: float, cosine: float) -> Vector:
 def point(wire: Record, direction: Vector, fraction: float, below: float) -> Vector:
     """The point `below` the chord along `direction`, which is what `hanging` gives."""
     return moved(moved((wire.start_x, wire.start_y, wire.start_z), fraction, chord(wire)), below, direction)
+
+
+def _plain_catenary(run: float, climb: float) -> Record:
+    wire = SimpleNamespace(chord_x=run, chord_y=0.0, chord_z=climb)
+    set_frame(wire)
+    return wire
+
+
+@lru_cache(maxsize=256)
+def parameter_of_sag(run: float, climb: float, sag: float) -> float:
+    """Horizontal tension over weight per length, between supports `run` apart in plan and `climb` in height."""
+    wire = _plain_catenary(run, climb)
+    set_sag(wire, sag)
+    return float(run / wire.bend)
+
+
+@lru_cache(maxsize=256)
+def sag_of_parameter(run: float, climb: float, parameter: float) -> float:
+    wire = _plain_catenary(run, climb)
+    set_bend(wire, min(run / parameter, MOST_BEND))
+    return mid_span_sag(wire)

@@ -141,7 +141,7 @@ def find_structure(
 
     Args:
         name: As `misfault structures` lists them, or with another size, such as "vertical-38in".
-        phases: Names for its phase wires, in place of its own a, b, c.
+        phases: Names for its phase wires, in place of its own a, b, c: a list, or "b-a-c".
         circuit: 1 or 2: of a double circuit, only that one, its wires named a, b, c.
         dimensions: Metres, in place of its own: `height`, `spacing` and the like. `offset` moves every wire
             sideways, and `neutral` adds a wire n that far below the lowest phase.
@@ -166,6 +166,12 @@ def find_structure(
         layout = {wire[0]: place for wire, place in layout.items() if wire[1:] == str(circuit)}
         if not layout:
             raise InputError(Problem("circuit", "must be 1 or 2, of a double-circuit structure", repr(circuit)))
+    if isinstance(phases, str):
+        phases = (
+            [phase.strip() for phase in phases.split("-")]
+            if "-" in phases or len(layout) == 1
+            else list(phases.lower())
+        )
     if phases is not None:
         if len({phase.casefold() for phase in phases} - {"n", ""}) != len(layout) or len(phases) != len(layout):
             message = f'needs {len(layout)} different names, in place of "{"-".join(layout)}"'
@@ -173,6 +179,10 @@ def find_structure(
         layout = dict(zip(phases, layout.values(), strict=True))
     if neutral is not None:
         layout["n"] = neutral
+    if size["height"] + min(height for _, height in layout.values()) <= 0:
+        raise InputError(
+            Problem("structure", "would put a wire below the ground. Check its sizes and their units", f'"{name}"')
+        )
     return {
         wire: Attachment(float(offset + size["offset"]), float(size["height"] + height))
         for wire, (offset, height) in layout.items()

@@ -1,8 +1,8 @@
 """The few blocks that every report is made of. The terminal, HTML and PDF each draw the same ones."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from misfault.units import DISPLAYS, UnitSystem
 
@@ -58,6 +58,18 @@ class Report:
     blocks: Sequence[Block]
 
 
+class Spreadsheet(NamedTuple):
+    file_name: str
+    header: Sequence[str]
+    rows: Iterable[Sequence[object]]
+
+
+def clear_verdict(sentence: str, warnings: Sequence[str]) -> Verdict:
+    if warnings:
+        return Verdict(f"CLEAR, WITH {'A WARNING' if len(warnings) == 1 else 'WARNINGS'}", sentence, "doubtful")
+    return Verdict("CLEAR", sentence, "good")
+
+
 def labelled(label: str, sort: str, system: UnitSystem) -> str:
     symbol = DISPLAYS[sort][system].symbol
     return f"{label} ({symbol})" if symbol else label
@@ -75,6 +87,23 @@ def table(columns: dict[str, str | None], rows: Sequence[Sequence[object]], syst
         [labelled(label, sort, system) if sort else label for label, sort in columns.items()],
         [[cell(value, sort) for value, sort in zip(row, columns.values(), strict=True)] for row in rows],
         [sort is not None for sort in columns.values()],
+    )
+
+
+def sheet(
+    file_name: str, columns: dict[str, str | None], rows: Iterable[Sequence[object]], system: UnitSystem
+) -> Spreadsheet:
+    """Like `table`, but its numbers stay numbers."""
+    displays = [DISPLAYS[sort][system] if sort else None for sort in columns.values()]
+    converted = (
+        [
+            value / unit.scale + unit.zero if unit and isinstance(value, float) else value
+            for value, unit in zip(row, displays, strict=True)
+        ]
+        for row in rows
+    )
+    return Spreadsheet(
+        file_name, [labelled(label, sort, system) if sort else label for label, sort in columns.items()], converted
     )
 
 

@@ -56,7 +56,3 @@ def pdf_bytes(report: Report) -> bytes:
         pdf = typst.compile(str(folder / "report.typ"), font_paths=[fonts], sys_inputs={"report": data})
     assert isinstance(pdf, bytes)
     return pdf
-
-
-def report_files(report: Report) -> dict[str, bytes]:
-    return {"report.html": html_bytes(report), "report.pdf": pdf_bytes(report)}

@@ -60,4 +60,5 @@ def legend_above(figure: Figure, entries: dict[str, Any]) -> None:
     """A legend of these labels and artists, in rows above the plots."""
     labels = [f" {label}" for label in entries]  # matplotlib hides a label that starts with "_"
     columns = max(min(len(labels), 110 // (max(map(len, labels)) + 8)), 1)
+    figure.set_figheight(figure.get_figheight() + 0.2 * ((len(labels) - 1) // columns))
     figure.legend(list(entries.values()), labels, loc="outside upper center", ncols=columns, handletextpad=0.3)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal
 
+from misfault.child import child_environment
 from misfault.errors import MisfaultError
 from misfault.report.drawing import new_figure
 from misfault.report.palette import INK, POLE, colour
@@ -36,8 +37,6 @@ def _settings(job: Job) -> Iterator[dict[str, str]]:
 
 def opengl_pictures(scene: Scene, job: Job) -> list[bytes] | None:
     """PNG pictures of rest beside the closest approach, or of every frame. None if OpenGL does not work."""
-    package_home = str(Path(__file__).parents[2])
-    search_path = os.pathsep.join(filter(None, (package_home, os.environ.get("PYTHONPATH"))))
     patience = None if job == "window" else 60 + len(scene.frames)
     for settings in _settings(job):
         with tempfile.TemporaryDirectory() as name:
@@ -46,7 +45,7 @@ def opengl_pictures(scene: Scene, job: Job) -> list[bytes] | None:
             command = [sys.executable, *_CHILD, "scene.npz", job, "."]
             try:
                 child = subprocess.run(
-                    command, cwd=folder, env={**os.environ, **settings, "PYTHONPATH": search_path}, check=False,
+                    command, cwd=folder, env=child_environment(**settings), check=False,
                     stdin=subprocess.DEVNULL, capture_output=True, timeout=patience,
                 )  # fmt: skip
             except (subprocess.TimeoutExpired, OSError):

@@ -17,7 +17,7 @@ def screen_axes() -> NDArray[np.float64]:
 
 
 class Scene(NamedTuple):
-    names: NDArray[np.str_]  # (wires)
+    names: NDArray[np.str_]  # (wires): empty where a label would only crowd the picture
     at_rest: NDArray[np.float64]  # (wires, points, 3)
     frames: NDArray[np.float64]  # (frames, wires, points, 3)
     times: NDArray[np.float64]  # (frames)

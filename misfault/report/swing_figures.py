@@ -1,8 +1,11 @@
 """The plots of one swing: three views of the span, and its course in time."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from numpy.typing import NDArray
 
 from misfault.compiled import Floats
 from misfault.report.blocks import Picture, labelled
@@ -68,8 +71,13 @@ def _end_view(axes: Axes, result: Result) -> None:
     axes.set(xlabel=labelled("Offset to the left", "distance", system), ylabel=labelled("Height", "height", system))
 
 
-def _wire_legend(case: Case) -> dict[str, Line2D]:
-    return {name: Line2D([], [], color=colour(index), linewidth=2) for index, name in enumerate(case.wire_names)}
+def _wire_legend(case: Case, names: Iterable[str]) -> dict[str, Line2D]:
+    return {name: Line2D([], [], color=colour(case.wire_names.index(name)), linewidth=2) for name in names}
+
+
+def _live_wires(result: Result) -> list[str]:
+    """The others have nothing to plot in time."""
+    return [name for name, current in result.history.current.items() if current.any()] or list(result.wires)
 
 
 def span_views(result: Result) -> Picture:
@@ -81,7 +89,7 @@ def span_views(result: Result) -> Picture:
         _end_view(axes["end"], result)
         axes["top"].set(title="Top view", ylabel=labelled("Offset to the left", "distance", case.units))
         axes["side"].set(title="Side view", ylabel=labelled("Height above the ground", "height", case.units))
-        legend_above(figure, _wire_legend(case))
+        legend_above(figure, _wire_legend(case, case.wire_names))
         return picture(
             figure,
             "Shaded: everywhere that each wire swings. Dashed lines and open circles: at rest. Solid lines and dots: "
@@ -123,48 +131,38 @@ def distance_plot(result: Result) -> Picture:
         )
 
 
-def _plot_wires(axes: Axes, time: Floats, series: dict[str, Floats], label: str, sort: str, case: Case) -> None:
-    for index, values in enumerate(series.values()):
-        width = 0.8 if sort in ("current", "torque") else 1.3
-        axes.plot(time, shown(values, sort, case.units), color=colour(index), linewidth=width)
-    axes.set_ylabel(labelled(label, sort, case.units).replace(" (", "\n("))
+def _plot_wires(axes: Axes, result: Result, sort: str, during: NDArray[np.bool_] | slice) -> None:
+    case, history = result.case, result.history
+    series = getattr(history, sort.replace(" ", "_"))
+    for name in _live_wires(result):
+        style = {
+            "color": colour(case.wire_names.index(name)),
+            "linewidth": 0.8 if sort in ("current", "torque") else 1.3,
+        }
+        axes.plot(history.time[during], shown(series[name][during], sort, case.units), **style)  # type: ignore[arg-type]
+    axes.set(xlabel="Time (s)", ylabel=labelled(sort.capitalize(), sort, case.units).replace(" (", "\n("))
+    axes.label_outer()
 
 
 def force_plots(result: Result) -> Picture:
     """Current and torque, with a column for each shot so that the cycles show."""
-    case, history = result.case, result.history
-    shots = [shot for shot in shots_of(case) if shot.start < result.end_time]
+    time, shots = result.history.time, [shot for shot in shots_of(result.case) if shot.start < result.end_time]
     with new_figure(3.3) as figure:
         grid = figure.subplots(2, len(shots), sharex="col", sharey="row", squeeze=False)
         for column, shot in zip(grid.T, shots, strict=True):
-            during = (history.time >= shot.start) & (history.time <= shot.end)
-            for axes, series, label, sort in (
-                (column[0], history.current, "Current", "current"),
-                (column[1], history.torque, "Torque", "torque"),
-            ):
-                _plot_wires(
-                    axes,
-                    history.time[during],
-                    {name: values[during] for name, values in series.items()},
-                    label,
-                    sort,
-                    case,
-                )
-                axes.set_xlabel("Time (s)")
-                axes.locator_params(axis="x", nbins=max(9 // len(shots), 1))
-                axes.label_outer()
-        legend_above(figure, _wire_legend(case))
-        return picture(figure, "Current, and magnetic torque about each wire's chord, during each shot.")
+            for axes, sort in zip(column, ("current", "torque"), strict=True):
+                _plot_wires(axes, result, sort, (time >= shot.start) & (time <= shot.end))
+                axes.locator_params(axis="x", nbins=max(9 // len(shots), 1), min_n_ticks=1)
+        legend_above(figure, _wire_legend(result.case, _live_wires(result)))
+        return picture(figure, "Each live wire's current, and the magnetic torque about its chord, during each shot.")
 
 
 def motion_plots(result: Result) -> Picture:
-    case, history = result.case, result.history
     with new_figure(3.3) as figure:
-        upper, lower = figure.subplots(2, sharex=True)
-        _plot_wires(upper, history.time, history.angle, "Angle", "angle", case)
-        _plot_wires(lower, history.time, history.angular_velocity, "Angular velocity", "angular velocity", case)
-        for axes in (upper, lower):
+        for axes, sort in zip(figure.subplots(2, sharex=True), ("angle", "angular velocity"), strict=True):
+            _plot_wires(axes, result, sort, slice(None))
             _mark_shots(axes, result)
-        lower.set_xlabel("Time (s)")
-        legend_above(figure, _wire_legend(case))
-        return picture(figure, "Each wire's angle from plumb and its angular velocity. Positive is toward the left.")
+        legend_above(figure, _wire_legend(result.case, _live_wires(result)))
+        return picture(
+            figure, "Each live wire's angle from plumb and its angular velocity. Positive is toward the left."
+        )

@@ -49,7 +49,7 @@ def swing_scene(result: Result, times: Floats, true_scale: bool = False) -> Scen
         arms += [[(x, side, z), (x, y, z)] for _, y, z in supports if abs(y - side) > 1e-3]
     closest = positions(result, np.array([pair.time]), np.array([pair.position / case.length]))[0, :, 0]
     return Scene(
-        names=np.array(case.wire_names),
+        names=np.array([name if len(case.wires) <= 8 or name in pair.wires else "" for name in case.wire_names]),
         at_rest=drawn(at_rest),
         frames=drawn(positions(result, times, _FRACTIONS)),
         times=times,

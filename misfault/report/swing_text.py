@@ -4,12 +4,15 @@ import cmath
 import math
 
 from misfault.faults.fault import faulted_wires, listed, neutral_wire
+from misfault.faults.protection import Protection, TripCurve, formula_name
 from misfault.line.conductor import Conductor
-from misfault.report.blocks import Block, Bullets, Heading, Paragraph, Table, Verdict, facts, table
+from misfault.report.blocks import Block, Bullets, Heading, Paragraph, Table, Verdict, clear_verdict, facts, table
 from misfault.swing.case import Case, pair_names, shots_of
-from misfault.swing.rest import Rest
+from misfault.swing.rest import Rest, at_rest
 from misfault.swing.result import Result
 from misfault.units import show
+
+_MOST_PAIRS = 15
 
 
 def verdict(result: Result) -> Verdict:
@@ -30,17 +33,24 @@ def verdict(result: Result) -> Verdict:
         sentence = f"{wires} are the closest, and come no closer than at rest: {gap}."
     else:
         sentence = f"{wires} come closest at {time}, {place}: {gap}."
-    if result.warnings:
-        return Verdict(f"CLEAR, WITH {'A WARNING' if len(result.warnings) == 1 else 'WARNINGS'}", sentence, "doubtful")
-    return Verdict("CLEAR", sentence, "good")
+    if "too-short" in result._cautions:
+        ended = show(result.end_time, "time", system)
+        return Verdict(
+            "INCOMPLETE", f"No contact by {ended}, but the swing is not over. So far: {sentence}", "doubtful"
+        )
+    return clear_verdict(sentence, result.warnings)
 
 
-def pair_table(result: Result) -> Table:
+def findings(result: Result) -> list[Block]:
     columns = {
         "Pair": None, "At rest": "distance", "Closest": "distance", "Margin": "distance", "When": "time",
         "Where": "length", "Result": None,
     }  # fmt: skip
     clear = "clear until then" if result.contact and result.case.simulation.stop_at_contact else "clear"
+    pairs, note = list(result.pairs.items()), []
+    if len(pairs) > _MOST_PAIRS:
+        note = [Paragraph(f"These are the closest {_MOST_PAIRS} of {len(pairs)} pairs; result.json has them all.")]
+        pairs = sorted(pairs, key=lambda named: named[1].margin)[:_MOST_PAIRS]
     rows = [
         (
             name,
@@ -51,9 +61,9 @@ def pair_table(result: Result) -> Table:
             pair.position,
             "contact" if pair.contact else clear,
         )
-        for name, pair in result.pairs.items()
+        for name, pair in pairs
     ]
-    return table(columns, rows, result.case.units)
+    return [verdict(result), table(columns, rows, result.case.units), *note]
 
 
 def energy_blocks(result: Result) -> list[Block]:
@@ -89,6 +99,32 @@ def _fault_facts(case: Case) -> dict[str, str]:
     return found | {"DC offset": f"{offset}; inception at {show(fault.inception_angle, 'angle', system)}"}
 
 
+def _curve_text(curve: TripCurve) -> str:
+    parts = [f"curve {curve.curve}" if curve.points else formula_name(curve.curve) or curve.curve]
+    parts += [f"pickup {show(curve.pickup, 'current', 'si')}"] if curve.pickup else []
+    parts += [f"time dial {curve.time_dial:g}"] if curve.time_dial != 1 else []
+    return ", ".join(parts + ([f"delay {show(curve.delay, 'time', 'si')}"] if curve.delay else []))
+
+
+def _protection_facts(device: Protection | None) -> dict[str, str]:
+    if device is None:
+        return {}
+    found = {
+        "Protection": f"{_curve_text(device.slow)}; interrupts in {show(device.interrupting_time or 0, 'time', 'si')}"
+    }
+    if device.fast:
+        found["Fast shots"] = f"{device.fast_shots} of {device.shots}: {_curve_text(device.fast)}"
+    if device.instantaneous:
+        shots = (
+            f", in the first {device.instantaneous_shots} shot(s)" if device.instantaneous_shots < device.shots else ""
+        )
+        found["Instantaneous"] = (
+            f"from {show(device.instantaneous, 'current', 'si')}, after "
+            f"{show(device.instantaneous_delay, 'time', 'si')}{shots}"
+        )
+    return found
+
+
 def _weather_facts(case: Case) -> dict[str, str]:
     weather, system = case.weather, case.units
     if weather is None:
@@ -116,6 +152,7 @@ def case_facts(case: Case, rest: Rest) -> Table:
     return facts(
         {"Span": show(case.length, "length", system) + slope, "Frequency": show(case.frequency, "frequency", system)}
         | _fault_facts(case)
+        | _protection_facts(case.protection)
         | _weather_facts(case)
         | {"Contact": f"when the surfaces {gap}", "Simulated": show(rest.run_time, "time", system) + ending}
     )
@@ -178,8 +215,13 @@ def clearance_table(case: Case, rest: Rest) -> Table:
     return table({"Pair": None, "Between axes at rest": "distance", "Contact at": "distance"}, rows, case.units)
 
 
-def input_blocks(case: Case, rest: Rest) -> list[Block]:
+def input_blocks(case: Case) -> list[Block]:
+    rest = at_rest(case)
     return [case_facts(case, rest), shot_table(case), conductor_table(case), wire_table(case), rest_table(case, rest)]
+
+
+def study_inputs(case: Case, study: dict[str, str]) -> list[Block]:
+    return [Heading("The study"), facts(study), Heading("The case that it starts from"), *input_blocks(case)]
 
 
 ASSUMPTIONS = Bullets((

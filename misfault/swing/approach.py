@@ -14,7 +14,7 @@ from misfault.swing.distance import least_distance
 from misfault.swing.trajectory import cubic, motion_at, step_before
 
 # found[:, pair]. A pair that never touches has an infinite CONTACT_TIME.
-DISTANCE, TIME, FRACTION, CONTACT_TIME = range(4)
+DISTANCE, TIME, FRACTION, CONTACT_TIME, CLOSING_SPEED = range(5)
 
 TOLERANCE = 1e-4  # metres: the proven bound on a closest approach. Contact is decided a thousand times finer.
 _SCAN_PHASE = 0.6  # radians of the fastest wire's swing between the first instants looked at
@@ -219,14 +219,13 @@ def find_approaches(
             if found[CONTACT_TIME, pair] > end + 1e-6:
                 found[CONTACT_TIME, pair] = math.inf
             closest = _pair_closest(search, first, second, looks[pair], accelerations, end)
-            found[DISTANCE, pair], found[TIME, pair], found[FRACTION, pair] = closest
-            if found[CONTACT_TIME, pair] < math.inf:  # a graze may be shallower than TOLERANCE
+            found[CLOSING_SPEED, pair] = 0.0
+            if found[CONTACT_TIME, pair] < math.inf:
                 touching = _look(search, first, second, found[CONTACT_TIME, pair])
-                if stop_at_contact or closest[0] > contact_distances[pair]:
-                    found[DISTANCE, pair], found[TIME, pair], found[FRACTION, pair] = (
-                        touching[3],
-                        touching[0],
-                        touching[4],
-                    )
+                earlier = _look(search, first, second, max(touching[0] - 1e-4, 0.0))
+                found[CLOSING_SPEED, pair] = (earlier[3] - touching[3]) / 1e-4
+                if stop_at_contact or closest[0] > contact_distances[pair]:  # a graze may be shallower than TOLERANCE
+                    closest = touching[3], touching[0], touching[4]
+            found[DISTANCE, pair], found[TIME, pair], found[FRACTION, pair] = closest
             pair += 1
     return float(end)

@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
+from types import NoneType
 from typing import Literal, get_args
 
 from misfault import limits
-from misfault.errors import Problem, refuse
-from misfault.faults.fault import GROUND, Fault, Shot, fault_problems, shots
+from misfault.errors import InputError, Problem, refuse
+from misfault.faults.fault import GROUND, Fault, Shot, fault_problems, largest_currents, listed, shots
+from misfault.faults.protection import Protection, clearing_problems, protection_problems
 from misfault.line.conductor import Conductor, conductor_problems
 from misfault.line.structures import Attachment
 from misfault.units import UnitSystem, show
@@ -36,6 +38,11 @@ class Wire:
     conductor: Conductor
     sag: float | None = None
     tension: float | None = None
+
+    @cached_property
+    def _is_sound(self) -> bool:
+        """Remembered, since a study makes thousands of cases of the same wires."""
+        return not any(_wire_problems(self, "si"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,6 +90,7 @@ class Case:
         rise: Metres of the ground at the end pole above the ground at the start pole.
         sag_temperature: The wires' temperature, in °C, at which their sags or tensions are given.
         frequency: Hertz.
+        protection: The device that times the shots, in place of the fault's durations.
         weather: Wind, drag and temperature.
         simulation: The model, and when to stop.
         title: What reports call the case.
@@ -98,15 +106,19 @@ class Case:
     rise: float = 0.0
     sag_temperature: float | None = None
     frequency: float = 60.0
+    protection: Protection | None = None
     weather: Weather | None = None
     simulation: Simulation = Simulation()
     title: str = ""
     units: UnitSystem = "si"
+    # The file that it was read from, for studies that vary its keys. `replace` drops it, as it would be stale.
+    _source: object = field(default=None, init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "wires", tuple(self.wires))
         if self.units not in get_args(UnitSystem):
             refuse([Problem("units", 'must be "si" or "us"', repr(self.units))])
+        refuse(_type_problems(self))
         refuse(_problems(self))
 
     @cached_property
@@ -115,7 +127,25 @@ class Case:
 
     @cached_property
     def _shots(self) -> list[Shot]:
-        return shots(self.fault, self.wire_names)
+        fault, device = self.fault, self.protection
+        if device is not None:
+            durations = shot_durations(fault, device, self.frequency)
+            refuse(clearing_problems(largest_currents(fault, device.shots), durations))
+            fault = timed(fault, device, durations)
+        return shots(fault, self.wire_names)
+
+
+def shot_durations(fault: Fault, device: Protection | None, frequency: float) -> list[float]:
+    """As typed, or as the device times them: infinite where it does not trip."""
+    if device is None:
+        return list(listed(fault.duration))
+    currents = largest_currents(fault, device.shots)
+    return [device.clearing_time(current, shot, frequency) for shot, current in enumerate(currents)]
+
+
+def timed(fault: Fault, device: Protection | None, durations: Sequence[float]) -> Fault:
+    """The fault with these durations typed in, and the device's open times if there is one."""
+    return replace(fault, duration=durations, reclose=device.reclose if device else fault.reclose)
 
 
 def shots_of(case: Case) -> list[Shot]:
@@ -138,11 +168,24 @@ def name_problems(names: Sequence[str]) -> Iterator[Problem]:
             return
         if name.strip().casefold() == GROUND:
             yield Problem(f"wires.{name}", '"g" stands for the ground in a fault type. Give this wire another name')
-    for what, listed in (("wires", names), ("pairs", pair_names(names))):
-        folded = [name.strip().casefold() for name in listed]
+    for what, labels in (("wires", names), ("pairs", pair_names(names))):
+        folded = [name.strip().casefold() for name in labels]
         if len(set(folded)) < len(folded):
             yield Problem("wires", f'two {what} are named "{Counter(folded).most_common(1)[0][0]}". Rename a wire')
             return
+
+
+def _type_problems(case: Case) -> Iterator[Problem]:
+    for key, value, kinds in (
+        *(("wires", wire, (Wire,)) for wire in case.wires),
+        *((f"wires.{wire.name}.conductor", wire.conductor, (Conductor,)) for wire in case.wires if type(wire) is Wire),
+        ("fault", case.fault, (Fault,)),
+        ("protection", case.protection, (Protection, NoneType)),
+        ("weather", case.weather, (Weather, NoneType)),
+        ("simulation", case.simulation, (Simulation,)),
+    ):
+        if not isinstance(value, kinds):
+            yield Problem(key, f"must be a misfault.{kinds[0].__name__}", repr(value)[:60])
 
 
 def _problems(case: Case) -> Iterator[Problem]:
@@ -171,18 +214,45 @@ def _problems(case: Case) -> Iterator[Problem]:
             'is missing. With weather.temperature, say at what temperature the sag or tension holds, like "60 °F"',
         )
     for wire in case.wires:
-        yield from _wire_problems(wire, case.units, needs_expansion=weather.temperature is not None)
-    if found := list(name_problems(case.wire_names)) or list(fault_problems(case.fault, case.wire_names)):
+        if not wire._is_sound:
+            yield from _wire_problems(wire, case.units)
+        conductor = wire.conductor
+        if weather.temperature not in (None, case.sag_temperature) and None in (
+            conductor.axial_stiffness,
+            conductor.thermal_expansion,
+        ):
+            yield Problem(
+                f"wires.{wire.name}.conductor",
+                "needs axial_stiffness and thermal_expansion to find the sag at weather.temperature. "
+                "Give them, or a catalog name",
+            )
+    if found := timing_problems(case.wire_names, case.fault, case.protection):
         yield from found
-    elif (last := shots_of(case)[-1].end) > limits.LONGEST_RUN:
+    elif not any(limits.FREQUENCY.problems("", case.frequency)):
+        yield from _sequence_problems(case)
+
+
+def timing_problems(names: tuple[str, ...], fault: Fault, protection: Protection | None) -> list[Problem]:
+    """What is wrong with the wires' names, the fault or the protection."""
+    found = list(name_problems(names)) or list(fault_problems(fault, names, protection.shots if protection else None))
+    return [*found, *(protection_problems(protection) if protection else ())]
+
+
+def _sequence_problems(case: Case) -> Iterator[Problem]:
+    try:
+        last = shots_of(case)[-1].end
+    except InputError as error:
+        yield from error.problems
+        return
+    if last > limits.LONGEST_RUN:
         yield Problem(
-            "fault.duration",
+            "protection" if case.protection else "fault.duration",
             f"the last shot ends at {show(last, 'time', 'si')}, past the limit of {limits.LONGEST_RUN:g} s. "
             "Shorten the shots or the open times",
         )
 
 
-def _wire_problems(wire: Wire, system: UnitSystem, needs_expansion: bool) -> Iterator[Problem]:
+def _wire_problems(wire: Wire, system: UnitSystem) -> Iterator[Problem]:
     key = f"wires.{wire.name}"
     for end, (offset, height) in (("start", wire.start), ("end", wire.end)):
         yield from limits.OFFSET.problems(f"{key}.{end}.offset", offset, system)
@@ -194,9 +264,3 @@ def _wire_problems(wire: Wire, system: UnitSystem, needs_expansion: bool) -> Ite
         yield from limits.SAG.problems(f"{key}.sag", wire.sag, system)
     else:
         yield from limits.TENSION.problems(f"{key}.tension", wire.tension, system)
-    if needs_expansion and (wire.conductor.axial_stiffness is None or wire.conductor.thermal_expansion is None):
-        yield Problem(
-            f"{key}.conductor",
-            "needs axial_stiffness and thermal_expansion to find the sag at weather.temperature. "
-            "Give them, or a catalog name",
-        )

@@ -62,6 +62,8 @@ def _given(case: Case, wire: Wire) -> tuple[float, ...]:
 
 def at_rest(case: Case) -> Rest:
     """Hang the wires, and refuse a span that could not stand."""
+    if not isinstance(case, Case):
+        refuse([Problem("case", "must be a misfault.Case; load_case reads one from a file", repr(case)[:60])])
     refuse(_slack_problems(case))
     wires = np.array([_given(case, wire) + _NOT_YET_DERIVED for wire in case.wires]).view(BODY).reshape(-1)
     distances, contact_distances = np.empty((2, math.comb(len(wires), 2)))

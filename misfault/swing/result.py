@@ -77,7 +77,6 @@ class Result:
         wires: By name.
         end_time: Seconds simulated.
         energy_time: When the wires' energies were taken.
-        warnings: Doubts about the input or the result. Read them before trusting a "clear".
     """
 
     case: Case = field(repr=False)
@@ -86,9 +85,14 @@ class Result:
     wires: dict[str, WireResult]
     end_time: float
     energy_time: float
-    warnings: tuple[str, ...]
+    _cautions: dict[str, str] = field(repr=False)
     _rest: Rest = field(repr=False)
     _swing: Swing = field(repr=False)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Doubts about the input or the result. Read them before trusting a "clear"."""
+        return tuple(self._cautions.values())
 
     @property
     def contact(self) -> bool:

@@ -75,7 +75,7 @@ def _disagreement(one: Swing, other: Swing) -> float:
 
 def swing_once(case: Case, rest: Rest, refinement: float) -> Swing:
     times, states, impulses = _integrate(case, rest, refinement)
-    approaches, account = np.empty((4, len(rest.distances))), np.empty((6, len(rest.wires)))
+    approaches, account = np.empty((5, len(rest.distances))), np.empty((6, len(rest.wires)))
     stop = bool(case.simulation.stop_at_contact)
     end = approach.find_approaches(rest.wires, times, states, rest.contact_distances, stop, approaches)
     account_time = energy.take_account(rest.wires, times, states, float(shots_of(case)[0].end), end, account)

@@ -88,6 +88,12 @@ def test_every_problem_comes_at_once_with_file_key_value_and_remedy(case_file):
         assert any(expected in problem for problem in found), expected
 
 
+def test_a_wire_on_the_ground_is_reported_along_with_a_bad_fault(case_file):
+    found = " ".join(problems(case_file(LEVEL, ("52 in", "40 ft"), ('"a-b"', '"a-x"'))))
+    assert "reaches the ground" in found
+    assert 'no wire "x"' in found
+
+
 def test_wires_that_touch_are_reported_along_with_a_bad_value(case_file):
     found = problems(case_file(LEVEL, ("-15 in", "-44 in"), ('"0.26 s"', '"0.26 m"')))
     assert len(found) == 2

@@ -44,6 +44,12 @@ def test_every_entry_is_complete_and_found_by_its_own_name():
         ("243-AL1/39-ST1A", "243-AL1/39-ST1A (240/40)"),
         ("Al/St 240/40", "243-AL1/39-ST1A (240/40)"),
         ("243-AL1", "243-AL1"),
+        ("556,500 26/7 ACSR", "556.5 ACSR 26/7 Dove"),
+        ("1/0 AA", "1/0 AAC 7-strand Poppy"),
+        ("0000 ACSR", "4/0 ACSR 6/1 Penguin"),
+        ("795 AAC 37", "795 AAC 37-strand Arbutus"),
+        ("267 ACSR 18-1", "266.8 ACSR 18/1 Waxwing"),
+        ("6 SOL CU", "#6 Cu solid"),
     ],
 )
 def test_finds(asked, name):

@@ -5,6 +5,7 @@ import pytest
 from misfault import Attachment, Conductor, Fault, Simulation, find_conductor, simulate
 from tests.support import pair, wire
 
+FOUR = [wire(name, index) for index, name in enumerate("abcn")]
 CROSSING = [wire("a", 0), replace(wire("b", 0.3, 12.8), end=Attachment(0.3, 11.2))]
 
 
@@ -16,6 +17,9 @@ CROSSING = [wire("a", 0), replace(wire("b", 0.3, 12.8), end=Attachment(0.3, 11.2
         (pair(conductor=find_conductor("Tulip"), sag=0.2), "of rated strength"),
         (pair(conductor=find_conductor("336.4 ACSR")), "Merlin"),
         (pair(conductor=Conductor(diameter=0.017, mass=4.7)), "does not suit the diameter"),
+        (pair(duration=0.26 / 60), "only 0.26 cycles"),
+        (replace(pair(), wires=FOUR, fault=Fault(type="a-b-n", current=3000, duration=0.2)), "one more phase"),
+        (replace(pair(), wires=FOUR[:3], fault=Fault(type="a-b-g", current=3000, duration=0.2)), "No wire is named"),
         (pair(current=3.5), "only 3.5 A"),
         (pair(current=3950), "margin of a-b is thin"),
         (pair(simulation=Simulation(duration=1)), "ends at 1 s"),
@@ -31,6 +35,16 @@ CROSSING = [wire("a", 0), replace(wire("b", 0.3, 12.8), end=Attachment(0.3, 11.2
 )
 def test_warns(case, warning):
     assert warning in " ".join(simulate(case).warnings)
+
+
+def test_a_clear_that_hangs_on_the_timing_of_a_reclose_warns():
+    def reclosed(current, pause):
+        return simulate(replace(pair(), fault=Fault(type="a-b", current=current, duration=[0.2, 0.2], reclose=[pause])))
+
+    results = [reclosed(3100, 14 + step / 10) for step in range(21)]
+    assert any(result.contact for result in results)
+    assert all(result.contact or result.warnings for result in results)
+    assert reclosed(1500, 15).warnings == ()
 
 
 def test_an_ordinary_level_span_has_no_warning():

@@ -72,6 +72,8 @@ def test_wires_start_blown_out_and_stay_there():
         ({"wires": [wire(f"w{index}", index) for index in range(33)]}, "from 2 to 32"),
         ({"wires": [wire("a", 0), wire("b", 1), wire("G", 2)]}, "stands for the ground"),
         ({"wires": [wire("a", 0), wire("b", 1), wire("A", 2)]}, "two wires are named"),
+        ({"weather": {"wind": 3}}, "must be a misfault.Weather"),
+        ({"wires": [wire("a", 0), wire("b", 1, conductor="Tulip")]}, "must be a misfault.Conductor"),
         ({"length": math.inf}, "span.length = inf: is not a finite number"),
         ({"weather": Weather(temperature=50)}, "sag_temperature: is missing"),
         ({"weather": Weather(temperature=50), "sag_temperature": 15}, "needs axial_stiffness"),

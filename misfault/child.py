@@ -1,0 +1,11 @@
+"""Starting a child process that runs part of this package."""
+
+import os
+import sys
+from pathlib import Path
+
+
+def child_environment(**settings: str) -> dict[str, str]:
+    """This process's environment, in which a child finds the same modules from whatever folder it runs in."""
+    search_path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+    return {**os.environ, **settings, "PYTHONPATH": search_path}

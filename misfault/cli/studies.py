@@ -1,0 +1,258 @@
+"""`misfault sweep`, `span-limit`, `clearing-time` and `risk`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import misfault
+from misfault import limits
+from misfault.cli import terminal
+from misfault.cli.terminal import CaseArgument, FailOption, JsonOrFilesOption, Units, UnitsOption
+from misfault.errors import InputError, MisfaultError, Problem, refuse
+from misfault.report.blocks import Paragraph
+
+if TYPE_CHECKING:
+    from misfault import Case, Runner
+
+JOURNAL = "unfinished.sqlite"
+
+
+class Model(StrEnum):
+    both = "both"
+    rigid = "rigid"
+    flexible = "flexible"
+
+
+class Keep(StrEnum):
+    tension = "tension"
+    sag = "sag"
+
+
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: reports/<case>-<command>.")]
+ModelOption = Annotated[Model | None, typer.Option(case_sensitive=False, help="In place of the case's model.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="At most so many processes. Default: every core.")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")]
+Restart = Annotated[bool, typer.Option("--restart", help="Discard an unfinished run instead of resuming it.")]
+KeepOption = Annotated[Keep | None, typer.Option(case_sensitive=False, help="As the length varies. Default: tension.")]
+SagTable = Annotated[Path | None, typer.Option(metavar="FILE", help="Take the sag from this CSV or xlsx table.")]
+Temperature = Annotated[
+    str | None, typer.Option(help='In place of span.sag_temperature, like "120 F"; picks the table\'s column.')
+]
+KeepSlope = Annotated[
+    bool, typer.Option("--keep-slope", help="As the length varies, keep the ground's slope, not its rise.")
+]
+
+
+@dataclass(frozen=True)
+class _Study:
+    """What every study's command is told."""
+
+    name: str
+    case_file: Path
+    out: Path | None
+    as_json: bool
+    units: Units | None
+    model: Model | None
+    workers: int | None
+    scheduler: str | None
+    restart: bool
+    temperature: str | None = None
+
+    def _case(self) -> "Case":
+        from misfault.formats.case_document import load_changed
+
+        changes = {
+            ("simulation", "model"): self.model and self.model.value,
+            ("span", "sag_temperature"): self.temperature,
+        }
+        return load_changed(self.case_file, changes, self.units.system if self.units else None)
+
+    def run(self, study: "Callable[[Case, Runner], Any]") -> Any:
+        """Run it with a progress bar, keeping its batches until its files are written; then print it."""
+        folder = terminal.output_folder(self.out, self.as_json, f"{self.case_file.stem}-{self.name}")
+        journal = folder / JOURNAL if folder else None
+        with terminal.calculating(), terminal.progress_bar() as progress:
+            case = self._case()
+            if journal and self.restart:
+                journal.unlink(missing_ok=True)
+            elif journal and journal.exists():
+                terminal.say(f"Found an unfinished run in {folder}.")
+            task = progress.add_task("Batches", total=None)
+
+            def report(done: int, total: int) -> None:
+                progress.update(task, completed=done, total=total)
+
+            try:
+                result = study(
+                    case,
+                    misfault.Runner(
+                        workers=self.workers, scheduler=self.scheduler, journal=journal, on_progress=report
+                    ),
+                )
+            except KeyboardInterrupt:
+                kept = (
+                    "Finished batches are kept: give the same command to go on."
+                    if journal
+                    else "Give --out to make a run resumable."
+                )
+                raise MisfaultError(f"Stopped. {kept}") from None
+        self._print(result)
+        if folder and journal:
+            misfault.write_report(result, folder)
+            journal.unlink(missing_ok=True)
+            if not self.as_json:
+                terminal.print_blocks([Paragraph(f"Reports and table: {folder}")])
+        return result
+
+    def _print(self, result: Any) -> None:
+        if self.as_json:
+            terminal.print_json(result._json() if self.name == "sweep" else result.to_dict())
+        else:
+            from misfault.report.files import REPORTERS
+
+            terminal.print_blocks([*REPORTERS[type(result)].findings(result)])
+            print(flush=True)
+        terminal.warn(result.warnings)
+
+
+def _assignments(option: str, texts: list[str] | None, example: str) -> dict[str, str]:
+    pairs = [[part.strip() for part in text.split("=", 1)] for text in texts or ()]
+    refuse(
+        Problem(option, f'needs a key, "=" and values, like "{example}"', f'"{pair[0]}"')
+        for pair in pairs
+        if len(pair) < 2
+    )
+    keys = [key.casefold() for key, _ in pairs]
+    refuse(Problem(key, f"is given twice in {option}. Give it once") for key in keys if keys.count(key) > 1)
+    return {pair[0]: pair[1] for pair in pairs}
+
+
+def _stringing(keep: Keep | None, sag_table: Path | None, keep_slope: bool) -> dict[str, Any]:
+    if keep and sag_table:
+        raise InputError(Problem("--keep", "cannot be given with --sag-table. Remove one", keep.value))
+    return {
+        "keep": misfault.load_sag_table(sag_table) if sag_table else keep and keep.value,
+        "keep_slope": keep_slope or None,
+    }
+
+
+def sweep(
+    case_file: CaseArgument,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUES", help='Like "span.length=100 ft:400 ft:10 ft" or "fault.current=2 kA,4 kA".'),
+    ] = None,
+    keep: KeepOption = None,
+    sag_table: SagTable = None,
+    temperature: Temperature = None,
+    keep_slope: KeepSlope = False,
+    out: Out = None,
+    as_json: JsonOrFilesOption = False,
+    units: UnitsOption = None,
+    model: ModelOption = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+    fail_on_contact: FailOption = False,
+) -> None:
+    """Run every combination of some values of a case."""
+    varied = _assignments("--vary", vary, "fault.current=2 kA,4 kA")
+    result = _Study("sweep", case_file, out, as_json, units, model, workers, scheduler, restart, temperature).run(
+        lambda case, runner: misfault.sweep(case, varied, runner=runner, **_stringing(keep, sag_table, keep_slope))
+    )
+    terminal.exit_if_contact(fail_on_contact and not result.clear.all())
+
+
+def span_limit(
+    case_file: CaseArgument,
+    shortest: Annotated[
+        str | None, typer.Option("--from", help="The shortest span. Default: a quarter of the case's.")
+    ] = None,
+    longest: Annotated[str | None, typer.Option("--to", help="The longest span. Default: twice the case's.")] = None,
+    margin: Annotated[str, typer.Option(help='What a clear span must keep beyond contact, like "6 in".')] = "0",
+    conductors: Annotated[str, typer.Option(help='For a table: catalog names, like "Raven, Penguin".')] = "",
+    structures: Annotated[str, typer.Option(help='For a table: structures, like "flat-8ft, crossarm-10ft".')] = "",
+    currents: Annotated[str, typer.Option(help='For a table: currents, like "2 kA:8 kA:2 kA".')] = "",
+    keep: KeepOption = None,
+    sag_table: SagTable = None,
+    temperature: Temperature = None,
+    keep_slope: KeepSlope = False,
+    out: Out = None,
+    as_json: JsonOrFilesOption = False,
+    units: UnitsOption = None,
+    model: ModelOption = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+    fail_on_contact: FailOption = False,
+) -> None:
+    """Find every range of span length that stays clear, or a table of longest safe spans."""
+    first = None if shortest is None else limits.SPAN_LENGTH.option("--from", shortest)
+    last = None if longest is None else limits.SPAN_LENGTH.option("--to", longest)
+    spare = limits.FLASHOVER_GAP.option("--margin", margin)
+    listed: dict[str, Any] = {"conductors": conductors, "structures": structures, "currents": currents}
+    result = _Study("span-limit", case_file, out, as_json, units, model, workers, scheduler, restart, temperature).run(
+        lambda case, runner: misfault.span_limit(
+            case, first, last, margin=spare, runner=runner, **listed | _stringing(keep, sag_table, keep_slope)
+        )
+    )
+    terminal.exit_if_contact(fail_on_contact and result.clear_ranges != [result.lengths])
+
+
+def clearing_time(
+    case_file: CaseArgument,
+    currents: Annotated[
+        str, typer.Option(help='Like "3 kA,6 kA" or "2 kA:10 kA:500 A". Default: round the case\'s.')
+    ] = "",
+    max_duration: Annotated[str, typer.Option(help="The longest fault to try.")] = "2 s",
+    out: Out = None,
+    as_json: JsonOrFilesOption = False,
+    units: UnitsOption = None,
+    model: ModelOption = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+    fail_on_contact: FailOption = False,
+) -> None:
+    """Find every fault duration that ends in contact, and whether the protection is fast enough."""
+    result = _Study("clearing-time", case_file, out, as_json, units, model, workers, scheduler, restart).run(
+        lambda case, runner: misfault.clearing_time(
+            case, currents, limits.DURATION.option("--max-duration", max_duration, case.frequency), runner=runner
+        )
+    )
+    touches = result.too_slow_ranges if result.case.protection else any(point.contact_windows for point in result.curve)
+    terminal.exit_if_contact(fail_on_contact and bool(touches))
+
+
+def risk(
+    case_file: CaseArgument,
+    uncertain: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="INPUT=SPREAD",
+            help='Like "current=2 kA to 6 kA", "clearing_time=+-10%", "sag=sd 3 in" or "type=a-b,b-c".',
+        ),
+    ] = None,
+    samples: Annotated[int | None, typer.Option(metavar="N", help="How many draws. Default: 4096.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Of the draws. Default: 1.")] = None,
+    out: Out = None,
+    as_json: JsonOrFilesOption = False,
+    units: UnitsOption = None,
+    model: ModelOption = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+    fail_on_contact: FailOption = False,
+) -> None:
+    """Estimate the probability of contact when inputs are uncertain, and rank them."""
+    given = _assignments("--uncertain", uncertain, "current=2 kA to 6 kA")
+    result = _Study("risk", case_file, out, as_json, units, model, workers, scheduler, restart).run(
+        lambda case, runner: misfault.risk(case, given, samples=samples, seed=seed, runner=runner)
+    )
+    terminal.exit_if_contact(fail_on_contact and result.probability > 0)

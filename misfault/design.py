@@ -1,0 +1,213 @@
+"""The design studies as Python functions. They read what a study is given, then hand it to `studies`."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from misfault import limits
+from misfault.errors import InputError, Problem, refuse
+from misfault.faults.fault import largest_currents
+from misfault.formats.study_tables import DEFAULT_UNCERTAINTY, read_uncertainty, risk_table, sweep_table
+from misfault.formats.variations import LENGTH, Key, find_keys, read_axis, vary_case
+from misfault.line.sag_table import SagTable
+from misfault.studies.clearing_time import ClearingTimeResult, run_clearing_time
+from misfault.studies.risk import RiskResult, run_risk
+from misfault.studies.runner import Runner
+from misfault.studies.span_limit import SpanLimitResult, run_span_limit
+from misfault.studies.sweep import SweepResult, run_sweep
+from misfault.studies.variants import Axis, Keep, Restringing
+from misfault.swing.case import Case
+from misfault.swing.rest import at_rest
+from misfault.units import show
+
+Values = str | Sequence[Any]
+_CASES_PER_SCAN = 200  # about; for the limit on a study's size
+_CURRENT_STEPS = (1, 1.25, 1.6, 2, 2.5, 3.15, 4, 5, 6.3, 8)
+
+
+def _refuse_too_many(count: int) -> None:
+    if count > limits.MOST_CASES:
+        refuse(
+            [Problem("", f"The study has {count:,} cases, and the limit is {limits.MOST_CASES:,}. Give fewer values")]
+        )
+
+
+def _axes(case: Case, vary: Mapping[str, Values]) -> tuple[list[Key], list[Axis]]:
+    keys, axes, problems = find_keys(case, vary), [], list[Problem]()
+    for key, values in zip(keys, vary.values(), strict=True):
+        try:
+            axes.append(read_axis(key, values, case.frequency))
+        except InputError as error:
+            problems += error.problems
+    refuse(problems)
+    return keys, axes
+
+
+def _restringing(case: Case, keys: Sequence[Key], keep: Keep | None, keep_slope: bool | None) -> Restringing | None:
+    options = sweep_table(case)[1]
+    keep = keep or options.get("keep")
+    if keep is not None and keep not in ("tension", "sag") and not isinstance(keep, SagTable):
+        refuse([Problem("keep", 'must be "tension", "sag" or what load_sag_table returns', repr(keep))])
+    paths = {path for key in keys for path in key.paths}
+    if isinstance(keep, SagTable):
+        if paths & {("span", "sag"), ("span", "tension")}:
+            refuse([Problem("sag_table", "sets the sag, so span.sag and span.tension cannot be varied with it")])
+        if not paths & {("span", "sag_temperature"), ("weather", "temperature")}:
+            temperature = case.weather.temperature if case.weather else None
+            shortest = max(rows[0][0] for rows in keep.sags.values())
+            keep.sag(shortest, case.sag_temperature if temperature is None else temperature, case.units)  # or refuse
+    elif LENGTH not in paths:
+        return None
+    # Someone who varies the sag along with the length means those very sags.
+    keep = keep or ("sag" if any(path[-1] == "sag" for path in paths) else "tension")
+    return Restringing(case.length, keep, options.get("keep_slope", False) if keep_slope is None else keep_slope)
+
+
+def sweep(
+    case: Case,
+    vary: Mapping[str, Values] | None = None,
+    *,
+    keep: Keep | None = None,
+    keep_slope: bool | None = None,
+    runner: Runner | None = None,
+) -> SweepResult:
+    """Run every combination of some values. One that is impossible is marked, and the others go on.
+
+    Args:
+        case: What to vary.
+        vary: For each key of the case file, such as "span.length", its values: SI numbers, texts with units, or one
+            text such as "100 ft:400 ft:10 ft". By default, what the case file's [sweep] lists.
+        keep: What each wire keeps when the length varies: "tension" (the default), "sag", or a `load_sag_table`.
+        keep_slope: Whether the ground keeps its slope when the length varies, rather than its rise.
+        runner: How to run the cases.
+    """
+    vary = vary or sweep_table(case)[0]
+    if not vary:
+        refuse(
+            [
+                Problem(
+                    "", 'Nothing is varied. Give --vary "span.length=100 ft:400 ft:10 ft", or add [sweep] to the case'
+                )
+            ]
+        )
+    keys, axes = _axes(case, vary)
+    _refuse_too_many(math.prod(len(axis.values) for axis in axes))
+    rule = _restringing(case, keys, keep, keep_slope)
+    return run_sweep(case, vary_case(case, keys, axes, rule), axes, rule.describe() if rule else "", runner)
+
+
+def span_limit(
+    case: Case,
+    shortest: float | None = None,
+    longest: float | None = None,
+    *,
+    margin: float = 0.0,
+    conductors: Values = (),
+    structures: Values = (),
+    currents: Values = (),
+    keep: Keep | None = None,
+    keep_slope: bool | None = None,
+    runner: Runner | None = None,
+) -> SpanLimitResult:
+    """Find every range of span length that stays clear.
+
+    Args:
+        case: The span. Its sag or tension holds at its own length.
+        shortest: Metres. By default a quarter of the case's length, or the start of the sag table.
+        longest: Metres. By default twice the case's length, or the end of the sag table.
+        margin: Metres that the wires must keep beyond contact.
+        conductors: Catalog names. With `structures` (names, for both ends) and `currents` (amperes), they make a table
+            with a row for each combination.
+        structures: See `conductors`.
+        currents: See `conductors`.
+        keep: As for `sweep`.
+        keep_slope: As for `sweep`.
+        runner: How to run the cases.
+    """
+    listed = {"conductor.name": conductors, "span.structure": structures, "fault.current": currents}
+    keys, axes = _axes(case, {name: values for name, values in listed.items() if len(values)} | {"span.length": [1.0]})
+    _refuse_too_many(math.prod(len(axis.values) for axis in axes) * _CASES_PER_SCAN)
+    rule = _restringing(case, keys, keep, keep_slope)
+    assert rule is not None
+    ends = [max(case.length / 4, limits.SPAN_LENGTH.least), min(2 * case.length, limits.SPAN_LENGTH.most)]
+    if isinstance(rule.keep, SagTable):
+        ends = [
+            max(rows[0][0] for rows in rule.keep.sags.values()),
+            min(rows[-1][0] for rows in rule.keep.sags.values()),
+        ]
+    lengths = (ends[0] if shortest is None else shortest, ends[1] if longest is None else longest)
+    refuse([
+        *limits.SPAN_LENGTH.problems("shortest", lengths[0], case.units),
+        *limits.SPAN_LENGTH.problems("longest", lengths[1], case.units),
+        *limits.FLASHOVER_GAP.problems("margin", margin, case.units),
+    ])  # fmt: skip
+    if lengths[0] >= lengths[1]:
+        first, last = (show(length, "length", case.units) for length in lengths)
+        refuse([Problem("", f"The lengths would run from {first} to {last}. Give a --from that is less than --to")])
+    variants = vary_case(case, keys, axes, rule)
+    return run_span_limit(
+        case, variants, axes[:-1], (float(lengths[0]), float(lengths[1])), margin, rule.describe(), runner
+    )
+
+
+def clearing_time(
+    case: Case, currents: Values = (), max_duration: float = 2.0, *, runner: Runner | None = None
+) -> ClearingTimeResult:
+    """Find every window of fault duration that ends in contact, and the currents at which the protection is too slow.
+
+    The duration tried is that of a recloser's slow shots, or of the longest typed shots. The others keep their own.
+
+    Args:
+        case: The span, the fault, and its protection if it has one.
+        currents: Amperes, or a text such as "3 kA, 6 kA". By default, round values from half to four times the case's.
+        max_duration: The longest to try, in seconds.
+        runner: How to run the cases.
+    """
+    at_rest(case)
+    if not len(currents):
+        own = max(*largest_currents(case.fault, limits.MOST_SHOTS), 100.0)
+        rounded = (step * 10.0**power for power in range(1, 6) for step in _CURRENT_STEPS)
+        currents = [current for current in rounded if own / 2 <= current <= min(4 * own, limits.CURRENT.most)]
+    amperes = [
+        float(value) for value in read_axis(Key("currents", (), limits.CURRENT), currents, case.frequency).values
+    ]
+    _refuse_too_many(len(amperes) * _CASES_PER_SCAN)
+    refuse([
+        *(problem for current in amperes for problem in limits.CURRENT._replace(least=1).problems("currents", current)),
+        *limits.DURATION._replace(least=0.01).problems("max_duration", max_duration),
+    ])  # fmt: skip
+    return run_clearing_time(case, amperes, float(max_duration), runner)
+
+
+def risk(
+    case: Case,
+    uncertain: Mapping[str, Any] | None = None,
+    *,
+    samples: int | None = None,
+    seed: int | None = None,
+    runner: Runner | None = None,
+) -> RiskResult:
+    """Estimate the probability of contact, given that the fault happens, and rank the inputs.
+
+    Args:
+        case: The span and its fault.
+        uncertain: For "current", "inception_angle", "clearing_time", "wind", "sag" (each wire on its own) or
+            "sag.NAME": a (low, high) in SI, or a text like "2 kA to 6 kA", "± 10 %" or "sd 3 in". For "type": each
+            fault type's weight. They add to, or replace, those of the case file's [risk].
+        samples: How many draws, rounded up to a power of two. By default 4096.
+        seed: The same seed gives the same answer. By default 1.
+        runner: How to run the cases.
+    """
+    at_rest(case)
+    listed, options = risk_table(case)
+    listed = {name.strip().casefold(): value for name, value in (*listed.items(), *(uncertain or {}).items())}
+    samples = options.get("samples", 4096) if samples is None else samples
+    seed = options.get("seed", 1) if seed is None else seed
+    refuse([*limits.SAMPLES.problems("samples", samples), *limits.SEED.problems("seed", seed)])
+    notes = []
+    if not listed:
+        assumed = ", ".join(f"{name} {value}" for name, value in DEFAULT_UNCERTAINTY.items())
+        notes.append(
+            f"Nothing was given as uncertain, so this assumes: {assumed}. Give your own in [risk] or by --uncertain."
+        )
+    return run_risk(case, read_uncertainty(case, listed or DEFAULT_UNCERTAINTY), int(samples), int(seed), notes, runner)

@@ -1,0 +1,55 @@
+"""Time-current curves from a table."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from misfault import limits
+from misfault.errors import refuse
+from misfault.formats.tables import Column, columns_of, read_sheet
+
+_WANTED = 'the columns "multiple of pickup" or "current (A)", and "time (s)"; and "curve" if it holds several'
+_NAMES = {
+    "curve": ("curve", "name", "curve name"),
+    "multiple": ("multiple", "multiples", "multiple of pickup", "multiples of pickup", "m"),
+    "current": ("current", "amps", "amperes"),
+    "time": ("time", "seconds", "cycles", "trip time", "clearing time"),
+}
+
+
+class CurveFile(NamedTuple):
+    curves: dict[str, list[tuple[float, float]]]
+    in_amperes: bool
+
+
+def _roles(columns: list[Column]) -> dict[str, Column]:
+    found = {role: column for role, names in _NAMES.items() for column in reversed(columns) if column.name in names}
+    for role, column in found.items():
+        if column.name in ("amps", "amperes", "seconds", "cycles"):
+            found[role] = column._replace(unit=column.unit or column.name)
+        elif role == "multiple":
+            found[role] = column._replace(unit="")
+    return found
+
+
+def _is_header(columns: list[Column]) -> bool:
+    roles = _roles(columns)
+    return "time" in roles and ("multiple" in roles or "current" in roles)
+
+
+def read_curves(path: Path, frequency: float) -> CurveFile:
+    sheet = read_sheet(path, _is_header, _WANTED)
+    roles = _roles(columns_of(sheet.header))
+    in_amperes = "multiple" not in roles
+    column, quantity = (roles["current"], limits.PICKUP) if in_amperes else (roles["multiple"], limits.MULTIPLE)
+    curves: dict[str, list[tuple[float, float]]] = {}
+    name = ""
+    for row in sheet.rows:
+        name = (row.cell(roles["curve"].place) if "curve" in roles else "") or name  # a merged cell names it once
+        current, time = (
+            sheet.quantity(row, column, quantity),
+            sheet.quantity(row, roles["time"], limits.TRIP_TIME, frequency),
+        )
+        if current is not None and time is not None:
+            curves.setdefault(name, []).append((current, time))
+    refuse(sheet.problems)
+    return CurveFile(curves, in_amperes)

@@ -1,0 +1,160 @@
+"""The report of the span lengths that stay clear, and the table of longest safe spans."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.patches import Patch
+
+from misfault.report.blocks import (
+    Block,
+    Paragraph,
+    Picture,
+    Spreadsheet,
+    Table,
+    Verdict,
+    clear_verdict,
+    labelled,
+    sheet,
+)
+from misfault.report.drawing import legend_above, new_figure, picture, shown
+from misfault.report.palette import CLEAR_FILL, CONTACT_FILL, NO_RESULT, colour
+from misfault.report.swing_text import study_inputs
+from misfault.studies.span_limit import SpanLimitResult, SpanRanges
+from misfault.units import DISPLAYS, UnitSystem, show
+
+TITLE = "Allowed span lengths"
+_FILLS = {"clear": CLEAR_FILL, "contact": CONTACT_FILL, "impossible": NO_RESULT}
+_NAMES = {"conductor.name": "Conductor", "span.structure": "Structure", "fault.current": "Current"}
+_MOST_BARS = 36
+
+
+def _inward(length: float, system: UnitSystem, up: bool = False) -> str:
+    """A limit is rounded toward the clear side."""
+    display = DISPLAYS["length"][system]
+    tenths = length / display.scale * 10
+    return f"{(math.ceil(tenths - 1e-6) if up else math.floor(tenths + 1e-6)) / 10:g}"
+
+
+def _ranges_text(found: Sequence[tuple[float, float]], system: UnitSystem) -> str:
+    symbol = DISPLAYS["length"][system].symbol
+    return " and ".join(
+        f"from {_inward(start, system, up=True)} to {_inward(end, system)} {symbol}" for start, end in found
+    )
+
+
+def _by_result(row: SpanRanges) -> dict[str, list[tuple[float, float]]]:
+    return dict(zip(_FILLS, (row.clear_ranges, row.contact_ranges, row.impossible_ranges), strict=True))
+
+
+def _standards_table(result: SpanLimitResult) -> list[Block]:
+    """Currents across, and everything else down the side."""
+    system, axes = result.case.units, list(result._axes)
+    across = axes.pop() if axes[-1].key == "fault.current" else None
+    headings = [across.text(value, system) for value in across.values] if across else ["Longest safe span"]
+
+    def cell(row: SpanRanges) -> str:
+        if row.longest_safe is None:
+            return "none"
+        return _inward(row.longest_safe, system) + ("+" if row.longest_safe == result.lengths[1] else "")
+
+    groups = (result.rows[first : first + len(headings)] for first in range(0, len(result.rows), len(headings)))
+    rows = [[*(str(group[0].values[axis.key]) for axis in axes), *map(cell, group)] for group in groups]
+    header = [*(_NAMES[axis.key] for axis in axes), *(labelled(heading, "length", system) for heading in headings)]
+    return [
+        Table(header, rows, [False] * len(axes) + [True] * len(headings)),
+        Paragraph(
+            f"Every span from {show(result.lengths[0], 'length', system)} up to the length shown is clear, at that "
+            "very "
+            'current. "+": still clear at the longest tried. "none": the shortest is not clear.'
+        ),
+    ]
+
+
+def findings(result: SpanLimitResult) -> list[Block]:
+    system, clear = result.case.units, result.clear_ranges
+    margin = f", with a margin of {show(result.margin, 'distance', system)}" if result.margin else ""
+    tried = _ranges_text([result.lengths], system)
+    scope = "In every row, the span" if result._axes else "The span"
+    if not clear:
+        verdict = Verdict(
+            "NO CLEAR LENGTH", f"No span {tried} is clear{' in every row' if result._axes else ''}{margin}.", "bad"
+        )
+    elif clear == [result.lengths]:
+        verdict = clear_verdict(f"{scope} is clear at every length tried, {tried}{margin}.", result.warnings)
+    else:
+        verdict = Verdict(
+            "LIMITED",
+            f"{scope} is clear {_ranges_text(clear, system)}{margin}. Lengths {tried} were tried.",
+            "doubtful",
+        )
+    return [verdict, *(_standards_table(result) if result._axes else [])]
+
+
+def spreadsheet(result: SpanLimitResult) -> Spreadsheet:
+    columns = {axis.key: axis.sort for axis in result._axes}
+    columns |= {"longest safe span": "length", "from": "length", "to": "length", "result": None}
+    rows = (
+        (*row.values.values(), row.longest_safe, *found)
+        for row in result.rows
+        for found in sorted((*ends, name) for name, listed in _by_result(row).items() for ends in listed)
+    )
+    return sheet("span-limit.csv", columns, rows, result.case.units)
+
+
+def _plot(result: SpanLimitResult, rows: Sequence[SpanRanges]) -> Picture:
+    """The margin against length for one row; a bar for each of several."""
+    system, is_table = result.case.units, bool(result._axes)
+    with new_figure(1.2 + 0.22 * len(rows) if is_table else 3.4) as figure:
+        axes, legend = figure.subplots(), {}
+        for place, row in enumerate(rows):
+            for name, listed in _by_result(row).items():
+                for start, end in shown(listed, "length", system):
+                    legend[name] = Patch(color=_FILLS[name])
+                    if is_table:
+                        axes.barh(place, end - start, 0.7, start, color=_FILLS[name])
+                    else:
+                        axes.axvspan(start, end, color=_FILLS[name], alpha=0.6, linewidth=0, zorder=0)
+        if is_table:
+            labels = [", ".join(axis.text(row.values[axis.key], system) for axis in result._axes) for row in rows]
+            axes.set_yticks(range(len(rows)), labels)
+            axes.set_ylim(len(rows) - 0.5, -0.5)
+        else:
+            margins = np.where(
+                np.less(rows[0]._margins, 0), np.nan if result.margin else 0, np.add(rows[0]._margins, result.margin)
+            )
+            axes.plot(
+                shown(rows[0]._lengths, "length", system),
+                shown(margins, "distance", system),
+                color=colour(0),
+                linewidth=1.8,
+            )
+            axes.set(ylabel=labelled("Margin", "distance", system), ylim=(0, None))
+        axes.set(xlabel=labelled("Span length", "length", system), xlim=shown(result.lengths, "length", system))
+        legend_above(
+            figure,
+            {
+                (name if name != "contact" or not result.margin else "too close"): patch
+                for name, patch in legend.items()
+            },
+        )
+        return picture(
+            figure,
+            ("" if is_table else "How much closer the closest wires would have to come to touch. ")
+            + "A clear range beyond a contact depends on the timing of the swing, and so on the exact sag.",
+        )
+
+
+def details(result: SpanLimitResult) -> list[Block]:
+    system = result.case.units
+    study = {
+        "Lengths": _ranges_text([result.lengths], system),
+        "Margin asked for": show(result.margin, "distance", system),
+        "As the span changes": result._stringing,
+        **{_NAMES[axis.key]: ", ".join(axis.text(value, system) for value in axis.values) for axis in result._axes},
+    }
+    plots = [
+        _plot(result, result.rows[first : first + _MOST_BARS])
+        for first in range(0, min(len(result.rows), 10 * _MOST_BARS), _MOST_BARS)
+    ]
+    return [*plots, *study_inputs(result.case, study)]

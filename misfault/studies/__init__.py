@@ -1,0 +1,1 @@
+"""Many cases: sweeps, limits and risk, and how they are run."""

@@ -1,0 +1,65 @@
+"""Batches on a Dask cluster."""
+
+import pickle
+from collections.abc import Generator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from misfault.errors import InputError, MisfaultError, Problem
+from misfault.studies.job import Job
+from misfault.version import __version__
+
+_SECONDS_TO_CONNECT = 15
+_SECONDS_TO_WAIT_FOR_A_WORKER = 60
+_TASKS_PER_THREAD = 4
+
+
+def _run_batch(job: Job, version: str, batch: int) -> tuple[int, Any]:
+    if version != __version__:
+        raise MisfaultError(
+            f"A worker has misfault {__version__} and this computer {version}. Install the same on both."
+        )
+    return batch, job(batch)
+
+
+def run_on_cluster(job: Job, batches: Sequence[int], address: str) -> Generator[tuple[int, Any]]:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise MisfaultError('A cluster needs Dask. In misfault\'s folder, run: pip install ".[cluster]"') from None
+    try:
+        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except ValueError as error:
+        raise InputError(
+            Problem("scheduler", f'{error}. Write it like "tcp://127.0.0.1:8786"', f'"{address}"')
+        ) from None
+    except OSError:
+        raise MisfaultError(
+            f"No Dask scheduler answers at {address}. Check the address, and that it is running."
+        ) from None
+    try:
+        client.wait_for_workers(1, timeout=_SECONDS_TO_WAIT_FOR_A_WORKER)
+        # As a task's result, not scattered, so that it can be made again when the worker that holds it dies.
+        remote_job = client.submit(pickle.loads, pickle.dumps(job), pure=False)
+        waiting, running = iter(batches), as_completed(loop=client.loop)
+        wanted = _TASKS_PER_THREAD
+        for done in range(len(batches)):
+            if done % 16 == 0:  # workers come and go
+                wanted = _TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
+            for batch in islice(waiting, max(wanted - running.count(), 0)):
+                running.add(client.submit(_run_batch, remote_job, __version__, batch, pure=False))
+            yield next(running).result()
+    except TimeoutError:
+        raise MisfaultError(
+            f"The scheduler at {address} has no workers. Start some with `dask worker {address}`."
+        ) from None
+    except (KilledWorker, OSError, CancelledError, ImportError, RuntimeError) as error:
+        raise MisfaultError(
+            f"The cluster failed: {error}. Check that it is running and that every worker has misfault {__version__}; "
+            "finished batches are kept."
+        ) from None
+    finally:
+        with suppress(TimeoutError):
+            client.close(timeout=5)

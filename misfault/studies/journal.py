@@ -1,0 +1,48 @@
+"""The finished batches of a study on disk, so that a stopped one can go on."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from misfault.errors import InputError, MisfaultError, Problem
+
+
+class Journal:
+    """SQLite makes each batch all there or not there, whenever the process is killed."""
+
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+
+    def batches(self) -> Iterator[tuple[int, Any]]:
+        for index, content in self._database.execute("SELECT number, content FROM batches"):
+            yield index, json.loads(content)
+
+    def add(self, index: int, content: Any) -> None:
+        self._database.execute("INSERT OR REPLACE INTO batches VALUES (?, ?)", (index, json.dumps(content)))
+
+
+@contextmanager
+def open_journal(path: Path, fingerprint: str) -> Iterator[Journal]:
+    def refusal(what: str) -> InputError:
+        remedy = "Give --restart (or delete this file) to discard it, or choose another --out"
+        return InputError(Problem("", f"{what}. {remedy}", file=str(path)))
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with closing(sqlite3.connect(path, isolation_level=None)) as database:
+            database.execute("PRAGMA synchronous = NORMAL")
+            database.execute("CREATE TABLE IF NOT EXISTS study (fingerprint TEXT)")
+            database.execute("CREATE TABLE IF NOT EXISTS batches (number INTEGER PRIMARY KEY, content TEXT)")
+            if database.execute("SELECT fingerprint FROM study").fetchone() != (fingerprint,):
+                if database.execute("SELECT 1 FROM batches").fetchone():
+                    raise refusal("holds the unfinished results of another case, other options or another version")
+                database.execute("DELETE FROM study")
+                database.execute("INSERT INTO study VALUES (?)", (fingerprint,))
+            yield Journal(database)
+    except sqlite3.OperationalError as error:
+        raise MisfaultError(f"cannot keep the study's progress in {path}: {error}.") from None
+    except sqlite3.DatabaseError:
+        raise refusal("is damaged, and cannot be resumed") from None

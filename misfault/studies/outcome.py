@@ -1,0 +1,93 @@
+"""What a study keeps of each case that it runs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from misfault import limits
+from misfault.errors import InputError, SimulationError
+from misfault.swing.approach import CLOSING_SPEED
+from misfault.swing.case import Case, shots_of
+from misfault.swing.rest import at_rest
+from misfault.swing.simulation import simulate_from
+
+CLEAR, CONTACT, IMPOSSIBLE, FAILED = range(4)
+STATUS_NAMES = ("clear", "contact", "impossible", "failed")
+_MOOT_AFTER_CONTACT = ("in-plane", "overhead", "chaotic")
+
+
+class Outcome(NamedTuple):
+    """`margin` is the closest pair's. In a contact it is negative: about how far the wires would have gone on."""
+
+    status: int
+    min_distance: float = math.nan
+    margin: float = math.nan
+    pair: str = ""
+    time: float = math.nan
+    swings_until_cleared: float = math.nan
+    cautions: tuple[str, ...] = ()
+    reason: str = ""
+
+
+@dataclass
+class Tally:
+    """Counts the cases of a study and their warnings, with the first text of each kind."""
+
+    cases: int = 0
+    counts: dict[str, int] = field(default_factory=dict)
+    texts: dict[str, str] = field(default_factory=dict)
+
+    def note(self, kind: str, text: str, count: int = 1) -> None:
+        self.counts[kind] = self.counts.get(kind, 0) + count
+        self.texts.setdefault(kind, text)
+
+    def add(self, other: dict[str, Any]) -> None:
+        """Add what `vars` made of another."""
+        self.cases += other["cases"]
+        for kind, count in other["counts"].items():
+            self.note(kind, other["texts"][kind], count)
+
+    def warnings(self, without: tuple[str, ...] = ()) -> tuple[str, ...]:
+        return tuple(
+            self.texts[kind]
+            if count == self.cases
+            else f"In {count:,} of the {self.cases:,} cases run (quoting the first): {self.texts[kind]}"
+            for kind, count in self.counts.items()
+            if kind not in without
+        )
+
+
+def evaluate(make_case: Callable[[], Case], tally: Tally, whole_swing: bool = False) -> Outcome:
+    """Make a case and run it. One that is impossible or cannot be followed is an outcome too, and is never clear.
+
+    With `whole_swing`, a stated duration that would end before the wires have swung out and back is lengthened.
+    """
+    tally.cases += 1
+    try:
+        case = make_case()
+        rest = at_rest(case)
+        cleared = shots_of(case)[-1].end
+        if whole_swing and rest.run_time < cleared + rest.longest_period:
+            rest = replace(rest, run_time=min(cleared + 1.001 * rest.longest_period, limits.LONGEST_RUN))
+            tally.note(
+                "lengthened", "simulation.duration ends within a swing of the last shot, so the run was lengthened."
+            )
+        result = simulate_from(case, rest)
+    except InputError as error:
+        return Outcome(IMPOSSIBLE, reason=str(error.problems[0]))
+    except SimulationError as error:
+        tally.note("failed", f"{error} Such a case is not counted as clear.")
+        return Outcome(FAILED, reason=str(error))
+    pair = result.closest
+    name, margin = "-".join(pair.wires), pair.margin
+    cautions = result._cautions
+    if pair.contact_time is not None:
+        cautions = {kind: text for kind, text in cautions.items() if kind not in _MOOT_AFTER_CONTACT}
+        speed = result._swing.approaches[CLOSING_SPEED, list(result.pairs).index(name)]
+        gap = pair.rest_distance - pair.contact_distance
+        margin = gap - math.hypot(gap, speed * rest.longest_period / (2 * math.pi))  # as a linear pendulum would
+    for kind, text in cautions.items():
+        tally.note(kind, text)
+    status, time = (CLEAR, pair.time) if pair.contact_time is None else (CONTACT, pair.contact_time)
+    return Outcome(status, result.min_distance, margin, name, time, cleared / rest.longest_period, tuple(cautions))

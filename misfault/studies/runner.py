@@ -1,0 +1,77 @@
+"""The one way to run many cases: in batches, on this computer's cores or on a cluster, and resumable."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterator
+from contextlib import closing, nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from misfault.errors import Problem, refuse
+from misfault.studies.cluster import run_on_cluster
+from misfault.studies.job import Job
+from misfault.studies.journal import open_journal
+from misfault.studies.processes import run_locally
+from misfault.version import __version__
+
+
+@dataclass(frozen=True, kw_only=True)
+class Runner:
+    """How a study is run. Its results do not depend on this.
+
+    Attributes:
+        workers: How many processes at most; by default, one for each core. A short study uses just this one.
+        scheduler: The address of a Dask scheduler, to run on its cluster instead.
+        journal: A file that keeps each batch as it finishes. The same study goes on from it; another is refused.
+        on_progress: Called with the number of batches done, and of all batches.
+    """
+
+    workers: int | None = None
+    scheduler: str | None = None
+    journal: str | os.PathLike[str] | None = None
+    on_progress: Callable[[int, int], None] | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not (isinstance(self.workers, int) and self.workers >= 1):
+            refuse([Problem("workers", "must be a whole number, 1 or more", repr(self.workers))])
+
+
+def _cores() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1
+
+
+def _in_any_order(job: Job, runner: Runner) -> Iterator[tuple[int, Any]]:
+    fingerprint = hashlib.sha256(f"{__version__} {job!r}".encode(errors="replace")).hexdigest()
+    with open_journal(Path(runner.journal), fingerprint) if runner.journal else nullcontext() as journal:
+        done = set()
+        for index, content in journal.batches() if journal else ():
+            done.add(index)
+            yield index, content
+        if not (pending := [index for index in range(job.batches) if index not in done]):
+            return
+        if runner.scheduler:
+            results = run_on_cluster(job, pending, runner.scheduler)
+        else:
+            results = run_locally(job, pending, runner.workers or _cores())
+        with closing(results):
+            for index, content in results:
+                if journal:
+                    journal.add(index, content)
+                yield index, content
+
+
+def run_job(job: Job, runner: Runner | None) -> Iterator[Any]:
+    """The result of each batch, in order."""
+    runner = runner or Runner()
+    report = runner.on_progress or (lambda done, total: None)
+    report(0, job.batches)
+    early: dict[int, Any] = {}
+    following = 0
+    for done, (index, content) in enumerate(_in_any_order(job, runner), start=1):
+        report(done, job.batches)
+        early[index] = content
+        while following in early:
+            yield early.pop(following)
+            following += 1

@@ -1,0 +1,86 @@
+"""Cases that differ from one another in a few values, and what the wires do when the span's length is one of them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
+
+from misfault.line.catenary import parameter_of_sag, sag_of_parameter
+from misfault.line.sag_table import SagTable
+from misfault.swing.case import Case, Wire
+from misfault.units import GRAVITY, UnitSystem, show
+
+Value: TypeAlias = float | str | bool
+Keep: TypeAlias = Literal["tension", "sag"] | SagTable
+
+
+class Axis(NamedTuple):
+    """One varied key, its values in SI, and their sort for display: None for text."""
+
+    key: str
+    values: Sequence[Value]
+    sort: str | None
+
+    def text(self, value: Value, system: UnitSystem) -> str:
+        return show(float(value), self.sort, system) if self.sort else str(value)
+
+
+class Variants(Protocol):
+    """Makes the case for a value of each of some keys."""
+
+    def maker(self) -> Callable[[Sequence[Value]], Case]:
+        """A function for one thread's use. It is quickest when few values change from one call to the next."""
+
+
+def _supports(wire: Wire, length: float, rise: float) -> tuple[float, float]:
+    return math.hypot(length, wire.end[0] - wire.start[0]), rise + wire.end[1] - wire.start[1]
+
+
+def strung_sag(wire: Wire, length: float, rise: float) -> float:
+    """The wire's sag before any wind or change of temperature, however it was given."""
+    if wire.sag is not None:
+        return wire.sag
+    return sag_of_parameter(*_supports(wire, length, rise), (wire.tension or 0.0) / (wire.conductor.mass * GRAVITY))
+
+
+def _by_tension(wire: Wire, length: float, rise: float) -> Wire:
+    if wire.sag is None:
+        return wire
+    parameter = parameter_of_sag(*_supports(wire, length, rise), min(wire.sag, length))
+    return replace(wire, sag=None, tension=parameter * wire.conductor.mass * GRAVITY)
+
+
+@dataclass(frozen=True)
+class Restringing:
+    """How the wires of a span that was described at `length` are strung at another."""
+
+    length: float
+    keep: Keep
+    keep_slope: bool
+
+    def describe(self) -> str:
+        wires = (
+            f"the sag follows {self.keep.name}" if isinstance(self.keep, SagTable) else f"wires keep their {self.keep}"
+        )
+        return f"{wires}; the ground keeps its {'slope' if self.keep_slope else 'rise'}"
+
+    def kept(self, wires: Sequence[Wire], rise: float) -> list[Wire]:
+        """The wires, each given by what it keeps."""
+        if self.keep == "tension":
+            return [_by_tension(wire, self.length, rise) for wire in wires]
+        return [replace(wire, sag=strung_sag(wire, self.length, rise), tension=None) for wire in wires]
+
+    def changes(self, arguments: dict[str, Any], kept: list[Wire], system: UnitSystem) -> dict[str, Any]:
+        """What takes the place of some of a Case's arguments, at the length that they give."""
+        changes: dict[str, Any] = {"wires": kept}
+        if self.keep_slope:
+            changes["rise"] = arguments["rise"] * arguments["length"] / self.length
+        if isinstance(self.keep, SagTable):
+            temperature = arguments["weather"] and arguments["weather"].temperature
+            temperature = arguments["sag_temperature"] if temperature is None else temperature
+            # The sag that most wires have follows the table, and the others stay in proportion to it.
+            sags = [wire.sag or 0.0 for wire in kept]
+            scale = self.keep.sag(arguments["length"], temperature, system) / max(sags, key=sags.count)
+            wires = [replace(wire, sag=sag * scale) for wire, sag in zip(kept, sags, strict=True)]
+            changes |= {"wires": wires, "sag_temperature": temperature}
+        return changes
