@@ -1,7 +1,7 @@
 """What each input may be. Files and Python cases are held to the same limits."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from numbers import Real
 from typing import NamedTuple
 
@@ -26,19 +26,25 @@ class Quantity(NamedTuple):
     most: float
     plausible: tuple[float, float] = (0.0, math.inf)
 
-    def read(self, text: str, frequency: float = 60.0) -> Reading:
+    def read(self, text: str, frequency: float = 60.0, decimal_mark: str | None = None) -> Reading:
         """Parse a text and hold it to the limits. The ValueError says what is wrong and what to write."""
-        reading = self.parse(text, frequency)
+        reading = self.parse(text, frequency, decimal_mark)
         if not self.allows(reading.value):
             raise ValueError(self._requirement(reading.system))
         return reading
 
-    def parse(self, text: str, frequency: float = 60.0) -> Reading:
+    def parse(self, text: str, frequency: float = 60.0, decimal_mark: str | None = None) -> Reading:
+        """`decimal_mark` is the one that the rest of a table uses. It settles "1,250", if to something plausible."""
         try:
             reading = units.parse(text, self.kind, frequency)
         except ValueError as error:
             raise ValueError(f"{error}. Write it like {self.example}") from None
-        return reading if reading.alternative is None else self._settle_mark(reading, reading.alternative)
+        if reading.alternative is None:
+            return reading
+        likely = reading.value if reading.comma == (decimal_mark == ",") else reading.alternative
+        if decimal_mark and self._is_plausible(likely):
+            return reading._replace(value=likely)
+        return self._settle_mark(reading, reading.alternative)
 
     def option(self, name: str, text: str, frequency: float = 60.0) -> float:
         """The SI value of a command-line option."""
@@ -48,11 +54,16 @@ class Quantity(NamedTuple):
             raise InputError(Problem(name, str(error), f'"{text}"')) from None
 
     def allows(self, value: float) -> bool:
+        if self.least <= value <= self.most:
+            return True
         slack = 1e-12  # a limit typed in other units may be rounded past itself
         return self.least - slack * abs(self.least) <= value <= self.most + slack * abs(self.most)
 
-    def problems(self, key: str, value: object, system: UnitSystem = "si") -> Iterator[Problem]:
+    def problems(self, key: str, value: object, system: UnitSystem = "si") -> Iterable[Problem]:
         """What is wrong with an SI value given in Python."""
+        return () if type(value) is float and self.least <= value <= self.most else self._problems(key, value, system)
+
+    def _problems(self, key: str, value: object, system: UnitSystem) -> Iterator[Problem]:
         if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
             yield Problem(key, "must be a number in SI units", repr(value))
         elif not math.isfinite(value):

@@ -97,11 +97,13 @@ def faulted_wires(fault_type: str, names: tuple[str, ...]) -> tuple[tuple[int, .
     return tuple(index for index in found if index >= 0), -1 in found
 
 
+@lru_cache(maxsize=1024)
 def _folded(text: str) -> str:
     return re.sub(r"\s*[-–—−‑]\s*", "-", text.strip().casefold())
 
 
-def _index_of(name: str, names: Sequence[str]) -> int | None:
+@lru_cache(maxsize=1024)
+def _index_of(name: str, names: tuple[str, ...]) -> int | None:
     return next((index for index, other in enumerate(names) if _folded(other) == _folded(name)), None)
 
 

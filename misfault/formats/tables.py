@@ -56,12 +56,9 @@ class Sheet:
         if not text:
             self.complain(row, "is empty. Fill it in, or remove the row", column)
             return None
-        if self.decimal_mark:  # the other cells have shown what the mark in "1,250" means
-            thousands = "." if self.decimal_mark == "," else ","
-            text = re.sub(rf"(?<=\d)\{thousands}(?=\d{{3}}(?!\d))", "", text)
-            text = re.sub(rf"(\{self.decimal_mark}\d{{3}})(?!\d)", r"\g<1>0", text)
         try:
-            return quantity.read(f"{text} {column.unit}" if text[-1] in "0123456789.½¼¾" else text, frequency).value
+            with_unit = f"{text} {column.unit}" if text[-1] in "0123456789.½¼¾" else text
+            return quantity.read(with_unit, frequency, self.decimal_mark).value
         except ValueError as error:
             hint = ", or put the unit in brackets in the heading" if "has no unit" in str(error) else ""
             self.complain(row, f"{error}{hint}", column)

@@ -183,7 +183,7 @@ class _Maker:
         for path, value in sorted(changes, key=lambda change: (change[0][-1] != "name", len(change[0]))):
             if not self.stale.isdisjoint(_sections(path)):
                 document = with_value(document, path, Exact(value) if isinstance(value, float) else value)
-        top = replace(variants.source, document=document).top(variants.units)
+        top = Source(document, "", variants.source.folder, variants.source.files).top(variants.units)
         for section, read in SECTIONS.items():
             if section in self.stale:
                 self.arguments |= read(top)

@@ -45,7 +45,8 @@ def findings(result: RiskResult) -> list[Block]:
         most, effect = next(iter(result.ranking.items()))
         verdict = Verdict("AT RISK", sentence + (f" The input that matters most is {most}." if effect else ""), "bad")
     else:
-        sentence = f"None of {result.samples:,} draws touches, so the probability is below {high} ({CONFIDENCE:.0%} confidence)."
+        sentence = f"None of {result.samples:,} draws touches: "
+        sentence += f"the probability is below {high}, with {CONFIDENCE:.0%} confidence."
         verdict = clear_verdict(sentence, result.warnings)
     rows = [(name, effect, _spread_text(result, name)) for name, effect in result.ranking.items()]
     return [verdict, table({"Input": None, "Influence": "share", "Drawn": None}, rows, result.case.units)]

@@ -135,11 +135,8 @@ def _plot_wires(axes: Axes, result: Result, sort: str, during: NDArray[np.bool_]
     case, history = result.case, result.history
     series = getattr(history, sort.replace(" ", "_"))
     for name in _live_wires(result):
-        style = {
-            "color": colour(case.wire_names.index(name)),
-            "linewidth": 0.8 if sort in ("current", "torque") else 1.3,
-        }
-        axes.plot(history.time[during], shown(series[name][during], sort, case.units), **style)  # type: ignore[arg-type]
+        values, width = shown(series[name][during], sort, case.units), 0.8 if sort in ("current", "torque") else 1.3
+        axes.plot(history.time[during], values, color=colour(case.wire_names.index(name)), linewidth=width)
     axes.set(xlabel="Time (s)", ylabel=labelled(sort.capitalize(), sort, case.units).replace(" (", "\n("))
     axes.label_outer()
 

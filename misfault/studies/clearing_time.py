@@ -149,10 +149,11 @@ def run_clearing_time(
     case: Case, currents: Sequence[float], max_duration: float, runner: Runner | None
 ) -> ClearingTimeResult:
     stopping = replace(case, simulation=replace(case.simulation, stop_at_contact=True))
-    tally, not_clear, device_clear = Tally(), [], []
-    for found, device_clear, batch_tally in run_job(_ClearingJob(stopping, currents, max_duration), runner):  # noqa: B007
-        not_clear.append(joined([Range(*one) for one in found], *_NOT_CLEAR))
+    batches, tally = list(run_job(_ClearingJob(stopping, currents, max_duration), runner)), Tally()
+    for *_, batch_tally in batches:
         tally.add(batch_tally)
+    not_clear = [joined([Range(*one) for one in found], *_NOT_CLEAR) for found, *_ in batches]
+    device_clear = batches[-1][1]
     device, curve = case.protection, []
     for index, current in enumerate(currents):
         windows = [(0.0 if start <= limits.DURATION.least else start, end) for start, end in not_clear[index]]

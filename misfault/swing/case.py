@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations
 from types import NoneType
 from typing import Literal, get_args
@@ -60,6 +60,9 @@ class Weather:
     drag_coefficient: float = 1.0
     air_density: float = 1.225
     temperature: float | None = None
+
+
+_STILL_AIR = Weather()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,6 +178,11 @@ def name_problems(names: Sequence[str]) -> Iterator[Problem]:
             return
 
 
+@lru_cache(maxsize=64)
+def _cached_name_problems(names: tuple[str, ...]) -> tuple[Problem, ...]:
+    return tuple(name_problems(names))
+
+
 def _type_problems(case: Case) -> Iterator[Problem]:
     for key, value, kinds in (
         *(("wires", wire, (Wire,)) for wire in case.wires),
@@ -189,7 +197,7 @@ def _type_problems(case: Case) -> Iterator[Problem]:
 
 
 def _problems(case: Case) -> Iterator[Problem]:
-    weather, simulation = case.weather or Weather(), case.simulation
+    weather, simulation = case.weather or _STILL_AIR, case.simulation
     for key, quantity, value, optional in (
         ("span.length", limits.SPAN_LENGTH, case.length, False),
         ("span.rise", limits.RISE, case.rise, False),
@@ -234,7 +242,9 @@ def _problems(case: Case) -> Iterator[Problem]:
 
 def timing_problems(names: tuple[str, ...], fault: Fault, protection: Protection | None) -> list[Problem]:
     """What is wrong with the wires' names, the fault or the protection."""
-    found = list(name_problems(names)) or list(fault_problems(fault, names, protection.shots if protection else None))
+    found = list(_cached_name_problems(names)) or list(
+        fault_problems(fault, names, protection.shots if protection else None)
+    )
     return [*found, *(protection_problems(protection) if protection else ())]
 
 

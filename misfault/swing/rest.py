@@ -17,7 +17,6 @@ from misfault.swing.distance import least_distance
 from misfault.units import show
 
 PERIODS_AFTER_LAST_SHOT = 3
-_NOT_YET_DERIVED = (0.0,) * (len(BODY.names or ()) - len(GIVEN_FIELDS))
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,8 @@ def at_rest(case: Case) -> Rest:
     if not isinstance(case, Case):
         refuse([Problem("case", "must be a misfault.Case; load_case reads one from a file", repr(case)[:60])])
     refuse(_slack_problems(case))
-    wires = np.array([_given(case, wire) + _NOT_YET_DERIVED for wire in case.wires]).view(BODY).reshape(-1)
+    wires = np.zeros(len(case.wires), BODY)
+    wires.view(np.float64).reshape(len(wires), -1)[:, : len(GIVEN_FIELDS)] = [_given(case, wire) for wire in case.wires]
     distances, contact_distances = np.empty((2, math.comb(len(wires), 2)))
     _hang_all(wires, float(case.rise), float(case.simulation.flashover_gap), distances, contact_distances)
     longest_period = 2 * math.pi / min(wires["natural_rate"].tolist())
