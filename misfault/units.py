@@ -149,6 +149,10 @@ def split_list(text: str) -> list[str]:
     return [item.strip() for item in re.split(r"(?<=[^\d\s,+-])\s*,|,\s+|;", text.strip().rstrip(",;"))]
 
 
+def is_unit(text: str) -> bool:
+    return any(text.lower().replace(" ", "") in kind.units for kind in _KINDS)
+
+
 def find_unit(text: str, kind: Kind) -> Unit:
     """The unit of this kind that a text spells."""
     spelling = re.sub("ω|ohms", "ohm", text.lower().replace(" per ", "/").replace(" ", "")).removesuffix(".")

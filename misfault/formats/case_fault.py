@@ -107,6 +107,8 @@ def _read_curve_file(table: Table) -> CurveFile | None:
 def _choose_curve(table: Table, file: CurveFile, wanted: str) -> tuple[str, list[tuple[float, float]]]:
     for name, points in file.curves.items():
         if name.casefold() == wanted.casefold() or (len(file.curves) == 1 and not (name and wanted)):
+            if len(points) < 2:
+                table.complain("curve", "has only one point in the file. Check its name in the other rows", wanted)
             return wanted or name or str(table.text("curve_file")), points
     listed = ", ".join(file.curves)
     table.complain("curve", f"must name a curve in the file.{suggestion(wanted, file.curves)} It has {listed}", wanted)

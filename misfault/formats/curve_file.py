@@ -42,14 +42,20 @@ def read_curves(path: Path, frequency: float) -> CurveFile:
     in_amperes = "multiple" not in roles
     column, quantity = (roles["current"], limits.PICKUP) if in_amperes else (roles["multiple"], limits.MULTIPLE)
     curves: dict[str, list[tuple[float, float]]] = {}
-    name = ""
+    name, spellings = "", dict[str, str]()
     for row in sheet.rows:
         name = (row.cell(roles["curve"].place) if "curve" in roles else "") or name  # a merged cell names it once
+        name = spellings.setdefault(name.casefold().rstrip("."), name)
         current, time = (
             sheet.quantity(row, column, quantity),
             sheet.quantity(row, roles["time"], limits.TRIP_TIME, frequency),
         )
         if current is not None and time is not None:
-            curves.setdefault(name, []).append((current, time))
+            points = curves.setdefault(name, [])
+            points.append((current, time))
+            if len(points) > 2 and (current - points[-2][0]) * (points[-2][0] - points[0][0]) < 0:
+                sheet.complain(
+                    row, 'turns back. Sort the curve by current, or name each curve in a column "curve"', column
+                )
     refuse(sheet.problems)
     return CurveFile(curves, in_amperes)

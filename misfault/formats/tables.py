@@ -3,11 +3,13 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from misfault import units
 from misfault.errors import Problem
 from misfault.formats.text import file_error, read_text, unfenced
 from misfault.limits import Quantity
@@ -15,6 +17,7 @@ from misfault.limits import Quantity
 MOST_ROWS = 1_000_000
 MOST_BYTES = 500_000_000
 _SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PLAIN = {0x200B: None, 0xFEFF: None} | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width forms
 _DECIMAL_MARK = re.compile(r"(?<![\d.,])(?:\d+([.,])(?:\d{1,2}|\d{4,})|(?:0|\d{4,})?([.,])\d{3})(?![\d.,])")
 
 
@@ -83,12 +86,26 @@ def read_sheet(path: Path, is_header: Callable[[list[Column]], bool], wanted: st
         for index, row in enumerate(rows[:50]):
             if is_header(columns_of(row)):
                 below = [other for other in rows[index + 1 :] if other.cells != row.cells]  # printed pages repeat it
+                if below and _is_units_row(below[0]):
+                    row = _with_units(row, below.pop(0))
                 if not 0 < len(below) <= MOST_ROWS:
                     raise file_error(
                         path, f"has {len(below):,} rows below its header; it needs from 1 to {MOST_ROWS:,}"
                     )
                 return Sheet(str(path), rows[:index], row, below, None if typed else _decimal_mark(below))
     raise file_error(path, f"has no header row that can be recognised. It needs {wanted}")
+
+
+def _is_units_row(row: Row) -> bool:
+    return all(cell in ("", "-") or units.is_unit(cell.strip("()[]")) for cell in row.cells)
+
+
+def _with_units(header: Row, units_row: Row) -> Row:
+    cells = list(header.cells)
+    for column in columns_of(header):
+        unit = units_row.cell(column.place).strip("()[]-")
+        cells[column.place] += f" ({unit})" if unit and not column.unit else ""
+    return Row(header.number, cells)
 
 
 def _readings(path: Path) -> Iterator[tuple[list[Row], bool]]:
@@ -127,7 +144,7 @@ def _rows(lines: list[list[Any]]) -> list[Row]:
 def _text(cell: object) -> str:
     if isinstance(cell, float):  # a fourth decimal keeps 1.092 from looking like thousands
         return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{cell:.15g}")
-    return " ".join(re.sub("[\u200b\ufeff]", "", str(cell)).split())
+    return " ".join(unicodedata.normalize("NFC", str(cell)).translate(_PLAIN).split())
 
 
 def _decimal_mark(rows: list[Row]) -> str | None:

@@ -27,6 +27,7 @@ EXPECTED = approx([10, 50, 0.5, 10, 100, 1.875, 40, 50, 0.75, 40, 100, 2.25])
         "[m];\r\n100;1,875;2,25;\r\n\r\n50;0,5;0,75;\r\n",
         "Sag (mm)\nspan_m\t10C\t40 deg C\t10 °C tension (N)\n50\t500\t750\t2900\n100\t1,875\t2,250\t3100\n",
         'Span,10 °C,40 °C\n50 m,"0,5 m",75 cm\n100 m,1.875 m,2250 mm\n',
+        "Span,10 °C,40 °C\nm,(m),m\n50,0.5,0.75\n100,1.875,2.25\n",
         "sag (m),temperature (°C),span (m)\n.5,10,50\n1.875,10,100\n0.75,40,50\n2.25,40,100\n",
     ],
 )
@@ -73,6 +74,11 @@ def test_between_rows_and_columns(case_file):
 def test_refuses(case_file, text, complaint):
     with pytest.raises(InputError, match=complaint):
         load_sag_table(case_file(text, name="sags.csv"))
+
+
+def test_two_curves_without_names_are_refused(case_file):
+    with pytest.raises(InputError, match=r"row 4.*turns back"):
+        read_curves(case_file("multiple,seconds\n2,1\n5,0.1\n2,9\n5,1\n", name="curves.csv"), 60)
 
 
 def test_other_cells_settle_what_a_comma_means(case_file):
