@@ -38,8 +38,12 @@ def run_command(*arguments: object) -> None:
 
 
 def peak_megabytes(*arguments: object) -> float:
-    """The most memory that a `misfault` command and its children hold together, sampled 20 times a second."""
-    process = psutil.Popen(_command(arguments), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    return peak_megabytes_of(_command(arguments))
+
+
+def peak_megabytes_of(command: list[str]) -> float:
+    """The most memory that a command and its children hold together, sampled 20 times a second."""
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     peak = 0
     while process.poll() is None:
         try:

@@ -3,18 +3,22 @@
 The names in `__all__` are the public interface. They load on first use, so that importing this is quick.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from misfault import fields
+from misfault.lazy import load_name
 from misfault.version import __version__
 
 if TYPE_CHECKING:
     from misfault.design import clearing_time, risk, span_limit, sweep
     from misfault.errors import InputError, MisfaultError, SimulationError
     from misfault.faults.fault import Fault
+    from misfault.faults.operation import Operation
     from misfault.faults.protection import Protection, TripCurve
     from misfault.formats.case_file import load_case
+    from misfault.formats.path_file import load_path
     from misfault.formats.sag_file import load_sag_table
+    from misfault.formats.section_file import load_section
     from misfault.line.catalog import find_conductor
     from misfault.line.conductor import Conductor
     from misfault.line.sag_table import SagTable
@@ -28,6 +32,7 @@ if TYPE_CHECKING:
     from misfault.swing.case import Case, Simulation, Weather, Wire
     from misfault.swing.history import History
     from misfault.swing.result import PairResult, Result, WireResult
+    from misfault.swing.section import cross_section
     from misfault.swing.simulation import simulate
 
 __all__ = [
@@ -40,6 +45,7 @@ __all__ = [
     "History",
     "InputError",
     "MisfaultError",
+    "Operation",
     "PairResult",
     "Protection",
     "Result",
@@ -57,10 +63,14 @@ __all__ = [
     "WireResult",
     "__version__",
     "clearing_time",
+    "cross_section",
+    "fields",
     "find_conductor",
     "find_structure",
     "load_case",
+    "load_path",
     "load_sag_table",
+    "load_section",
     "risk",
     "simulate",
     "span_limit",
@@ -70,34 +80,34 @@ __all__ = [
 
 _HOMES = {
     "design": ("clearing_time", "risk", "span_limit", "sweep"),
+    "errors": ("InputError", "MisfaultError", "SimulationError"),
+    "faults.fault": ("Fault",),
+    "faults.operation": ("Operation",),
     "faults.protection": ("Protection", "TripCurve"),
+    "formats.case_file": ("load_case",),
+    "formats.path_file": ("load_path",),
     "formats.sag_file": ("load_sag_table",),
+    "formats.section_file": ("load_section",),
+    "line.catalog": ("find_conductor",),
+    "line.conductor": ("Conductor",),
     "line.sag_table": ("SagTable",),
+    "line.structures": ("Attachment", "find_structure"),
+    "report.files": ("write_report",),
     "studies.clearing_time": ("ClearingPoint", "ClearingTimeResult"),
     "studies.risk": ("RiskResult",),
     "studies.runner": ("Runner",),
     "studies.span_limit": ("SpanLimitResult", "SpanRanges"),
     "studies.sweep": ("SweepResult",),
-    "errors": ("InputError", "MisfaultError", "SimulationError"),
-    "faults.fault": ("Fault",),
-    "formats.case_file": ("load_case",),
-    "line.catalog": ("find_conductor",),
-    "line.conductor": ("Conductor",),
-    "line.structures": ("Attachment", "find_structure"),
-    "report.files": ("write_report",),
     "swing.case": ("Case", "Simulation", "Weather", "Wire"),
     "swing.history": ("History",),
     "swing.result": ("PairResult", "Result", "WireResult"),
+    "swing.section": ("cross_section",),
     "swing.simulation": ("simulate",),
 }
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
-            return globals()[name]
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return load_name(__name__, _HOMES, name)
 
 
 def __dir__() -> list[str]:

@@ -53,6 +53,9 @@ class Quantity(NamedTuple):
         except ValueError as error:
             raise InputError(Problem(name, str(error), f'"{text}"')) from None
 
+    def optional(self, name: str, text: str | None) -> float | None:
+        return None if text is None else self.option(name, text)
+
     def allows(self, value: float) -> bool:
         if self.least <= value <= self.most:
             return True
@@ -130,3 +133,29 @@ DRAG_COEFFICIENT = Quantity(units.NUMBER, "number", "1.0", 0, 5)
 AIR_DENSITY = Quantity(units.DENSITY, "density", '"1.225 kg/m3"', 0.3, 2)
 TEMPERATURE = Quantity(units.TEMPERATURE, "temperature", '"120 °F" or "50 °C"', -70, 300)
 FLASHOVER_GAP = Quantity(units.LENGTH, "distance", '"0.5 in" or "12 mm"', 0, 10, (0, 1))
+
+FAR_OFFSET = Quantity(units.LENGTH, "length", '"-50 ft" or "15 m"', -1e5, 1e5, (0.02, 1000))
+ANY_HEIGHT = Quantity(units.LENGTH, "height", '"35 ft" or "10.7 m"', -1000, 1e4, (0.02, 300))
+STEP = Quantity(units.LENGTH, "distance", '"1 ft" or "0.25 m"', 1e-3, 1000, (0.01, 100))
+CABLE_DIAMETER = DIAMETER._replace(most=1.0, plausible=(0.002, 0.3))
+BUNDLE = Quantity(units.NUMBER, "number", "2", 1, 24)
+BUNDLE_SIZE = Quantity(units.LENGTH, "distance", '"18 in" or "457 mm"', 0, 10, (0.02, 3))
+VOLTAGE = Quantity(units.VOLTAGE, "voltage", '"12.47 kV"', 0, 5e6, (100, 1.5e6))
+SIGNED_VOLTAGE = VOLTAGE._replace(least=-VOLTAGE.most)
+LOAD_CURRENT = Quantity(units.CURRENT, "current", '"400 A"', 0, 3e5, (10, 1e4))
+SIGNED_CURRENT = LOAD_CURRENT._replace(least=-LOAD_CURRENT.most)
+POWER = Quantity(units.POWER, "power", '"50 kW"', -2e10, 2e10, (100, 1e10))
+POWER_FACTOR = Quantity(units.SHARE, "number", "0.9", -1, 1)
+RESISTIVITY = Quantity(units.RESISTIVITY, "resistivity", '"100 ohm m"', 0.1, 1e6, (5, 1e5))
+E_FIELD = Quantity(units.ELECTRIC_FIELD, "electric field", '"2 kV/m"', 1e-3, 1e7, (10, 1e5))
+B_FIELD = Quantity(units.FLUX_DENSITY, "flux density", '"200 mG" or "100 uT"', 1e-10, 10, (1e-7, 5e-3))
+H_FIELD = Quantity(units.FIELD_STRENGTH, "field strength", '"0.1 A/m"', 1e-6, 1e6)
+
+CLOCK = Quantity(units.TIME, "time", '"12.5 s"', -1e7, 1e7)
+FLIGHT_SPEED = Quantity(units.SPEED, "speed", '"15 m/s"', 0.1, 150)
+SAMPLE_RATE = Quantity(units.FREQUENCY, "frequency", '"2 kHz"', 0.1, 1e6, (5, 1e6))
+E_NOISE = E_FIELD._replace(least=0, example='"5 V/m"', plausible=(0, 1000))
+H_NOISE = H_FIELD._replace(least=0, example='"0.01 A/m"')
+GROWTH = Quantity(units.GROWTH, "growth", '"4 %/m"', 1e-5, 10)
+TURN_RATE = Quantity(units.TURN_RATE, "angular velocity", '"45 deg/s"', math.radians(1), math.radians(360))
+CLIMB_ANGLE = Quantity(units.ANGLE, "angle", '"45 deg"', math.radians(5), math.radians(85))

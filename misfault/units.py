@@ -97,10 +97,33 @@ TEMPERATURE = _kind("a temperature", {
 })  # fmt: skip
 EXPANSION = _kind("an expansion per degree", {"/K|/°c|/c|/degc": Unit(1), "/°F|/f|/degf": Unit(1.8, "us")})
 DENSITY = _kind("a density", {"kg/m3|kg/m^3": Unit(1), "lb/ft3|lb/ft^3": Unit(POUND / FOOT**3, "us")})
+VOLTAGE = _kind("a voltage", {"V|volt|volts": Unit(1), "kV|kilovolts": Unit(1e3)})
+POWER = _kind("a power", {"W|watt|watts": Unit(1), "kW": Unit(1e3), "MW": Unit(1e6), "GW": Unit(1e9)})
+RESISTIVITY = _kind("a resistivity", {"ohm·m|ohmm|ohm-m|ohm.m|ohm*m|ohm-metres|ohm-meters": Unit(1)})
+ELECTRIC_FIELD = _kind("an electric field", {"V/m": Unit(1), "kV/m": Unit(1e3)})
+FLUX_DENSITY = _kind("a flux density", {
+    "T|tesla": Unit(1), "mT": Unit(1e-3), "uT|μT|microtesla": Unit(1e-6), "nT": Unit(1e-9),
+    "G|gauss": Unit(1e-4, "us"), "mG|milligauss": Unit(1e-7, "us"),
+})  # fmt: skip
+FIELD_STRENGTH = _kind("a magnetic field strength", {"A/m": Unit(1), "mA/m": Unit(1e-3)})
+GROWTH = _kind("a change per length", {"%/m": Unit(0.01), "%/ft": Unit(0.01 / FOOT, "us")})
+TURN_RATE = _kind("a rate of turn", {"deg/s|°/s": Unit(math.pi / 180), "rad/s": Unit(1)})
 NUMBER = _kind("a plain number", {"": Unit(1)})
 SHARE = _kind("a share", {"%|percent": Unit(0.01), "": Unit(1)})
 
-_KINDS = (LENGTH, CURRENT, TIME, FREQUENCY, ANGLE, FORCE, MASS_PER_LENGTH, RESISTANCE_PER_LENGTH, SPEED, TEMPERATURE)
+_KINDS: tuple[Kind, ...] = (
+    LENGTH,
+    CURRENT,
+    TIME,
+    FREQUENCY,
+    ANGLE,
+    FORCE,
+    MASS_PER_LENGTH,
+    RESISTANCE_PER_LENGTH,
+    SPEED,
+    TEMPERATURE,
+)
+_KINDS += (VOLTAGE, POWER, ELECTRIC_FIELD, FLUX_DENSITY, FIELD_STRENGTH)
 
 
 class Reading(NamedTuple):
@@ -228,6 +251,20 @@ DISPLAYS: dict[str, dict[UnitSystem, Display]] = {
     "density": {"si": Display("kg/m3", 1, 3), "us": Display("lb/ft3", POUND / FOOT**3, 4)},
     "torque": {"si": Display("N·m", 1, 2), "us": Display("lbf·ft", POUND_FORCE * FOOT, 2)},
     "energy": {"si": Display("J", 1, 3), "us": Display("ft·lbf", POUND_FORCE * FOOT, 3)},
+    "flux density": {"si": Display("µT", 1e-6, 3), "us": Display("mG", 1e-7, 2)},
+    "elastance": {"si": Display("km/µF", 1e9, 5), "us": Display("mi/µF", MILE * 1e6, 5)},
+    "capacitance": {"si": Display("pF/m", 1e-12, 4), "us": Display("pF/mi", 1e-12 / MILE, 0)},
+    "growth": {"si": Display("%/m", 0.01, 2), "us": Display("%/ft", 0.01 / FOOT, 2)},
+    "electric field": _both(Display("kV/m", 1e3, 3)),
+    "field strength": _both(Display("A/m", 1, 3)),
+    "voltage": _both(Display("kV", 1e3, 3)),
+    "charge": _both(Display("µC/m", 1e-6, 5)),
+    "gradient": _both(Display("kV/cm", 1e5, 2)),
+    "power": _both(Display("kW", 1e3, 1)),
+    "power flow": _both(Display("kW/m2", 1e3, 3)),
+    "resistivity": _both(Display("ohm m", 1, 1)),
+    "fine current": _both(Display("A", 1, 2)),
+    "fine angle": _both(Display("deg", math.pi / 180, 2)),
     "current": _both(Display("A", 1, 0)),
     "time": _both(Display("s", 1, 3)),
     "cycles": _both(Display("", 1, 1)),

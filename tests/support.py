@@ -8,6 +8,7 @@ from misfault import Attachment, Case, Conductor, Fault, Wire
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "cases"
+SWING_CASES = sorted(set(CASES.glob("*.toml")) - set(CASES.glob("fields-*")))
 TULIP = Conductor(diameter=0.0169, mass=0.47)
 
 LEVEL = """\

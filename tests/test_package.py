@@ -9,12 +9,12 @@ import pytest
 
 import misfault
 from misfault import compiled
-from tests.support import CASES, ROOT
+from tests.support import CASES, ROOT, SWING_CASES
 
 
 def test_every_public_name_loads_and_is_documented():
-    for name in set(misfault.__all__) - {"__version__"}:
-        assert getattr(misfault, name).__doc__
+    for package in (misfault, misfault.fields):
+        assert all(getattr(package, name).__doc__ for name in package.__all__)
 
 
 def test_import_and_help_load_nothing_heavy():
@@ -42,7 +42,7 @@ def test_python_examples_in_the_manual_run(tmp_path, monkeypatch, without_opengl
     assert list(tmp_path.rglob("report.pdf"))
 
 
-@pytest.mark.parametrize("path", sorted(CASES.glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", SWING_CASES, ids=lambda path: path.stem)
 def test_example_case_runs(path):
     assert misfault.simulate(misfault.load_case(path)).min_distance > 0
 

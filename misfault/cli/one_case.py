@@ -11,7 +11,6 @@ from misfault.cli import terminal
 from misfault.cli.terminal import CaseArgument, JsonOption, Units, UnitsOption
 from misfault.errors import InputError, Problem
 from misfault.formats.new_case import new_case_text
-from misfault.formats.text import replacing
 from misfault.report.blocks import Paragraph, Verdict
 
 
@@ -21,14 +20,7 @@ def new(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a commented case to start from."""
-    if file.is_dir():
-        file /= "case.toml"
-    if file.exists() and not force:
-        raise InputError(Problem("", "already exists. Give another name, or --force to replace it", file=str(file)))
-    with replacing(file) as temporary:
-        temporary.write_text(new_case_text(units.system), encoding="utf-8")
-    argument = f'"{file}"' if " " in str(file) else file
-    terminal.print_blocks([Paragraph(f"Wrote {file}. Edit it, then: misfault run {argument}")])
+    terminal.write_new_file(file, "case.toml", new_case_text(units.system), force, "run")
 
 
 def check(case_file: CaseArgument, as_json: JsonOption = False, units: UnitsOption = None) -> None:

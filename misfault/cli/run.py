@@ -51,19 +51,8 @@ def _simulate(path: Path, units: Units | None) -> "Result":
 
 
 def _run_one(path: Path, folder: Path | None, as_json: bool, units: Units | None) -> bool:
-    from misfault.report.swing_text import findings
-
     result = _simulate(path, units)
-    if as_json:
-        terminal.print_json(result.to_dict())
-    else:
-        terminal.print_blocks(findings(result))
-        print(flush=True)
-    terminal.warn(result.warnings)
-    if folder:
-        misfault.write_report(result, folder)
-        if not as_json:
-            terminal.print_blocks([Paragraph(f"Reports: {folder / 'report.html'} and {folder / 'report.pdf'}")])
+    terminal.deliver(result, folder, as_json)
     return result.contact
 
 

@@ -11,9 +11,8 @@ import typer
 import misfault
 from misfault import limits
 from misfault.cli import terminal
-from misfault.cli.terminal import CaseArgument, FailOption, JsonOrFilesOption, Units, UnitsOption
-from misfault.errors import InputError, MisfaultError, Problem, refuse
-from misfault.report.blocks import Paragraph
+from misfault.cli.terminal import CaseArgument, FailOption, JsonOrFilesOption, Out, Units, UnitsOption
+from misfault.errors import InputError, MisfaultError, Problem
 
 if TYPE_CHECKING:
     from misfault import Case, Runner
@@ -32,7 +31,6 @@ class Keep(StrEnum):
     sag = "sag"
 
 
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: reports/<case>-<command>.")]
 ModelOption = Annotated[Model | None, typer.Option(case_sensitive=False, help="In place of the case's model.")]
 Workers = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="At most so many processes. Default: every core.")
@@ -102,35 +100,10 @@ class _Study:
                     else "Give --out to make a run resumable."
                 )
                 raise MisfaultError(f"Stopped. {kept}") from None
-        self._print(result)
-        if folder and journal:
-            misfault.write_report(result, folder)
+        terminal.deliver(result, folder, self.as_json)
+        if journal:
             journal.unlink(missing_ok=True)
-            if not self.as_json:
-                terminal.print_blocks([Paragraph(f"Reports and table: {folder}")])
         return result
-
-    def _print(self, result: Any) -> None:
-        if self.as_json:
-            terminal.print_json(result._json() if self.name == "sweep" else result.to_dict())
-        else:
-            from misfault.report.files import REPORTERS
-
-            terminal.print_blocks([*REPORTERS[type(result)].findings(result)])
-            print(flush=True)
-        terminal.warn(result.warnings)
-
-
-def _assignments(option: str, texts: list[str] | None, example: str) -> dict[str, str]:
-    pairs = [[part.strip() for part in text.split("=", 1)] for text in texts or ()]
-    refuse(
-        Problem(option, f'needs a key, "=" and values, like "{example}"', f'"{pair[0]}"')
-        for pair in pairs
-        if len(pair) < 2
-    )
-    keys = [key.casefold() for key, _ in pairs]
-    refuse(Problem(key, f"is given twice in {option}. Give it once") for key in keys if keys.count(key) > 1)
-    return {pair[0]: pair[1] for pair in pairs}
 
 
 def _stringing(keep: Keep | None, sag_table: Path | None, keep_slope: bool) -> dict[str, Any]:
@@ -162,7 +135,7 @@ def sweep(
     fail_on_contact: FailOption = False,
 ) -> None:
     """Run every combination of some values of a case."""
-    varied = _assignments("--vary", vary, "fault.current=2 kA,4 kA")
+    varied = terminal.assignments("--vary", vary, "fault.current=2 kA,4 kA")
     result = _Study("sweep", case_file, out, as_json, units, model, workers, scheduler, restart, temperature).run(
         lambda case, runner: misfault.sweep(case, varied, runner=runner, **_stringing(keep, sag_table, keep_slope))
     )
@@ -193,8 +166,8 @@ def span_limit(
     fail_on_contact: FailOption = False,
 ) -> None:
     """Find every range of span length that stays clear, or a table of longest safe spans."""
-    first = None if shortest is None else limits.SPAN_LENGTH.option("--from", shortest)
-    last = None if longest is None else limits.SPAN_LENGTH.option("--to", longest)
+    first = limits.SPAN_LENGTH.optional("--from", shortest)
+    last = limits.SPAN_LENGTH.optional("--to", longest)
     spare = limits.FLASHOVER_GAP.option("--margin", margin)
     listed: dict[str, Any] = {"conductors": conductors, "structures": structures, "currents": currents}
     result = _Study("span-limit", case_file, out, as_json, units, model, workers, scheduler, restart, temperature).run(
@@ -251,7 +224,7 @@ def risk(
     fail_on_contact: FailOption = False,
 ) -> None:
     """Estimate the probability of contact when inputs are uncertain, and rank them."""
-    given = _assignments("--uncertain", uncertain, "current=2 kA to 6 kA")
+    given = terminal.assignments("--uncertain", uncertain, "current=2 kA to 6 kA")
     result = _Study("risk", case_file, out, as_json, units, model, workers, scheduler, restart).run(
         lambda case, runner: misfault.risk(case, given, samples=samples, seed=seed, runner=runner)
     )

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from misfault.errors import InputError, Problem
+from misfault.errors import InputError, Problem, refuse
 from misfault.formats.output import json_pieces
+from misfault.formats.text import replacing
 from misfault.report.blocks import Block, Heading, Paragraph, Table, Verdict
 from misfault.units import UnitSystem
 
@@ -35,6 +36,7 @@ class Units(StrEnum):
 CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case file.", show_default=False)]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
 JsonOrFilesOption = Annotated[bool, typer.Option("--json", help="Print one JSON object; write files only with --out.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: reports/<file>-<command>.")]
 FailOption = Annotated[bool, typer.Option("--fail-on-contact", help="Exit with 3 if wires touch.")]
 UnitsOption = Annotated[Units | None, typer.Option(case_sensitive=False, help="Answer in these units, not the case's.")]
 
@@ -133,6 +135,48 @@ def progress_bar(shown: bool = True) -> "Progress":
     console = Console(stderr=True)
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
     return Progress(*columns, console=console, transient=True, disable=not (shown and console.is_terminal))
+
+
+def assignments(option: str, texts: list[str] | None, example: str) -> dict[str, str]:
+    pairs = [[part.strip() for part in text.split("=", 1)] for text in texts or ()]
+    refuse(
+        Problem(option, f'needs a key, "=" and values, like "{example}"', f'"{pair[0]}"')
+        for pair in pairs
+        if len(pair) < 2
+    )
+    keys = [key.casefold() for key, _ in pairs]
+    refuse(Problem(key, f"is given twice in {option}. Give it once") for key in keys if keys.count(key) > 1)
+    return {pair[0]: pair[1] for pair in pairs}
+
+
+def deliver(result: Any, folder: Path | None, as_json: bool, **report_options: Any) -> None:
+    """Print a result and its warnings, then write its files if there is a folder for them."""
+    if as_json:
+        print_json(result._json() if hasattr(result, "_json") else result.to_dict())
+        warn(result.warnings)
+    if folder is None:
+        return
+    from misfault.report.files import REPORTERS, write_with_details
+
+    reporter = REPORTERS[type(result)]
+    if not as_json:
+        print_blocks(reporter.findings(result))
+        print(flush=True)
+        warn(result.warnings)
+    write_with_details(result, reporter.details(result, **report_options), folder)
+    if not as_json:
+        print_blocks([Paragraph(f"Reports: {folder / 'report.html'} and {folder / 'report.pdf'}")])
+
+
+def write_new_file(file: Path, default_name: str, text: str, force: bool, next_command: str) -> None:
+    if file.is_dir():
+        file /= default_name
+    if file.exists() and not force:
+        raise InputError(Problem("", "already exists. Give another name, or --force to replace it", file=str(file)))
+    with replacing(file) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+    argument = f'"{file}"' if " " in str(file) else file
+    print_blocks([Paragraph(f"Wrote {file}. Edit it, then: misfault {next_command} {argument}")])
 
 
 def read_case(path: Path, units: Units | None) -> "Case":

@@ -103,14 +103,16 @@ def _folded(text: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _index_of(name: str, names: tuple[str, ...]) -> int | None:
+def wire_named(name: str, names: tuple[str, ...]) -> int | None:
     return next((index for index, other in enumerate(names) if _folded(other) == _folded(name)), None)
 
 
 def names_the_neutral(fault: Fault, names: tuple[str, ...]) -> bool:
     """Whether a type like "a-b-n" counts the neutral as one of three or more phases."""
     faulted = faulted_wires(fault.type, names)[0] if fault.type else ()
-    return len(faulted) > 2 and any(_index_of(name, names) in faulted for name in (fault.neutral or "", *NEUTRAL_NAMES))
+    return len(faulted) > 2 and any(
+        wire_named(name, names) in faulted for name in (fault.neutral or "", *NEUTRAL_NAMES)
+    )
 
 
 def neutral_wire(fault: Fault, names: tuple[str, ...]) -> int | None:
@@ -120,7 +122,7 @@ def neutral_wire(fault: Fault, names: tuple[str, ...]) -> int | None:
     faulted, grounded = faulted_wires(fault.type, names)
     if not grounded or len(faulted) > 2:
         return None
-    candidates = (_index_of(name, names) for name in ((fault.neutral,) if fault.neutral else NEUTRAL_NAMES))
+    candidates = (wire_named(name, names) for name in ((fault.neutral,) if fault.neutral else NEUTRAL_NAMES))
     return next((index for index in candidates if index is not None and index not in faulted), None)
 
 
@@ -170,7 +172,7 @@ def shots(fault: Fault, names: tuple[str, ...]) -> list[Shot]:
         phasors = [tuple(current * phasor for phasor in unit) for current in for_each_shot(fault.current)]
     else:
         turn = cmath.rect(1.0, fault.inception_angle)
-        given = {_index_of(name, names): value for name, value in (fault.phasors or {}).items()}
+        given = {wire_named(name, names): value for name, value in (fault.phasors or {}).items()}
         by_wire = [for_each_shot(given.get(index, 0j)) for index in range(len(names))]
         phasors = [tuple(turn * phasor for phasor in shot) for shot in zip(*by_wire, strict=True)]
     found, start = [], 0.0
@@ -229,7 +231,7 @@ def _type_problems(fault: Fault, names: tuple[str, ...], count: int) -> Iterator
         yield Problem("fault.current", f"is missing. Give it like {limits.CURRENT.example}")
     else:
         yield from _count_problems("fault.current", fault.current, count)
-    if fault.neutral is not None and _index_of(fault.neutral, names) is None:
+    if fault.neutral is not None and wire_named(fault.neutral, names) is None:
         yield _no_such_wire("fault.neutral", fault.neutral, names)
     if not isinstance(fault.type, str):
         yield Problem("fault.type", f'is missing. Name the faulted wires, like "{"-".join(names[:2])}"')
@@ -258,7 +260,7 @@ def _phasor_problems(
         yield Problem("fault.phasors", "names a wire twice")
     for name, value in phasors.items():
         key = f"fault.phasors.{name}"
-        if _index_of(name, names) is None:
+        if wire_named(name, names) is None:
             yield _no_such_wire(key, name, names)
         yield from _count_problems(key, value, count)
         for phasor in listed(value):

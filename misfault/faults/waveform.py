@@ -2,7 +2,7 @@
 
 import math
 
-from misfault.compiled import part
+from misfault.compiled import Complexes, part
 
 ROOT_TWO = math.sqrt(2)
 
@@ -17,6 +17,15 @@ def clock(phase: float, x_over_r: float) -> tuple[complex, float]:
 
 
 @part
-def current(phasor: complex, turn: complex, offset: float) -> float:
-    """The instantaneous current of the rms phasor I∠α, at the instant that `clock` described."""
-    return ROOT_TWO * (phasor.real * turn.imag + phasor.imag * (turn.real - offset))
+def steady(phasors: Complexes, wire: int) -> complex:
+    """A wire's whole rms phasor I∠α. `phasors[wire]` holds the fault's and the load's."""
+    total: complex = phasors[wire, 0] + phasors[wire, 1]
+    return total
+
+
+@part
+def current(phasors: Complexes, wire: int, turn: complex, offset: float) -> float:
+    """A wire's current at the instant that `clock` described. The load, which was flowing already, has no offset."""
+    phasor = steady(phasors, wire)
+    value: float = phasor.real * turn.imag + phasor.imag * turn.real - phasors[wire, 0].imag * offset
+    return ROOT_TWO * value

@@ -1,1 +1,65 @@
-"""Magnetic fields of wires."""
+"""Electric and magnetic fields of wires. Every value in and out is SI, and rms unless it says otherwise.
+
+The names in `__all__` are public. `misfault.load_section` reads a cross-section from a file.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from misfault.lazy import load_name
+
+if TYPE_CHECKING:
+    from misfault.fields.avoidance import Aircraft, Avoidance, avoid
+    from misfault.fields.exposure import Limit
+    from misfault.fields.ground import Ground
+    from misfault.fields.phasing import Phasing, Phasings, rank_phasings
+    from misfault.fields.section import Load, Section, SectionWire, Survey
+    from misfault.fields.signatures import Approach, Signatures, fly_path
+    from misfault.fields.solution import Solution, solve
+    from misfault.fields.survey import Plane, Profile, plane, profile
+    from misfault.fields.values import Basis, Fields, Instant, VectorField, basis_fields, fields_at
+
+__all__ = [
+    "Aircraft",
+    "Approach",
+    "Avoidance",
+    "Basis",
+    "Fields",
+    "Ground",
+    "Instant",
+    "Limit",
+    "Load",
+    "Phasing",
+    "Phasings",
+    "Plane",
+    "Profile",
+    "Section",
+    "SectionWire",
+    "Signatures",
+    "Solution",
+    "Survey",
+    "VectorField",
+    "avoid",
+    "basis_fields",
+    "fields_at",
+    "fly_path",
+    "plane",
+    "profile",
+    "rank_phasings",
+    "solve",
+]
+
+_HOMES = {
+    "avoidance": ("Aircraft", "Avoidance", "avoid"),
+    "exposure": ("Limit",),
+    "ground": ("Ground",),
+    "phasing": ("Phasing", "Phasings", "rank_phasings"),
+    "section": ("Load", "Section", "SectionWire", "Survey"),
+    "signatures": ("Approach", "Signatures", "fly_path"),
+    "solution": ("Solution", "solve"),
+    "survey": ("Plane", "Profile", "plane", "profile"),
+    "values": ("Basis", "Fields", "Instant", "VectorField", "basis_fields", "fields_at"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    return load_name(__name__, _HOMES, name)

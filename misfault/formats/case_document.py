@@ -45,6 +45,7 @@ def source_of(case: Case) -> Source:
         "wires": wires,
         "fault": _fault(case.fault),
         "protection": case.protection and _protection(case.protection, case.frequency, files),
+        "operation": case.operation and asdict(case.operation),
         "weather": case.weather and asdict(case.weather),
         "simulation": asdict(case.simulation),
     }

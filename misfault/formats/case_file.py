@@ -8,7 +8,8 @@ from typing import Any, get_args
 
 from misfault import limits
 from misfault.errors import InputError, Problem, refuse
-from misfault.faults.fault import Fault
+from misfault.faults.fault import Fault, listed
+from misfault.faults.operation import Operation
 from misfault.formats.case_fault import read_fault, read_protection
 from misfault.formats.case_wires import read_wires
 from misfault.formats.toml_table import Reader, Table, given, look_up, read_toml, written
@@ -81,6 +82,20 @@ def _read_protection(top: Table) -> dict[str, Any]:
     return {"protection": protection if "protection" in top else None}
 
 
+def _read_operation(top: Table) -> dict[str, Any]:
+    table = top.table("operation")
+    voltage, circuits = table.quantity("voltage", limits.VOLTAGE, required="operation" in top), table.raw("circuits")
+    if circuits is not None and not all(isinstance(text, str) for text in listed(circuits)):
+        table.complain("circuits", 'must list each circuit\'s wires as text, like ["a1-b1-c1", "a2-b2-c2"]', circuits)
+        circuits = None
+    values = given(
+        current=table.quantity("current", limits.LOAD_CURRENT),
+        power_factor=table.quantity("power_factor", limits.POWER_FACTOR),
+        circuits=circuits,
+    )
+    return {"operation": None if voltage is None else Operation(voltage=voltage, **values)}
+
+
 def _read_weather(top: Table) -> dict[str, Any]:
     table = top.table("weather")
     values = given(
@@ -110,6 +125,7 @@ SECTIONS: dict[str, Callable[[Table], dict[str, Any]]] = {
     "wires": lambda top: dict(zip(("names", "wires"), read_wires(top, top.table("span")), strict=True)),
     "fault": lambda top: {"fault": read_fault(top.table("fault"))},
     "protection": _read_protection,
+    "operation": _read_operation,
     "weather": _read_weather,
     "simulation": _read_simulation,
 }
@@ -145,7 +161,7 @@ def _span_problems(arguments: dict[str, Any], units: UnitSystem) -> Iterable[Pro
     """Whether the span could stand, found with a stand-in for a fault that is wrong."""
     try:
         stand_in = Fault(phasors={arguments["wires"][0].name: 0j}, duration=1.0)
-        arguments = {**arguments, "fault": stand_in, "protection": None}
+        arguments = {**arguments, "fault": stand_in, "protection": None, "operation": None}
         at_rest(Case(units=units, **arguments))
     except InputError as error:
         return error.problems

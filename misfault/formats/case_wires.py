@@ -21,7 +21,7 @@ def read_wires(top: Table, span: Table) -> tuple[tuple[str, ...] | None, list[Wi
     shared = top.table("conductor", shorthand_for="name")
     shared_values = _conductor_values(shared)
     shared_sag = _sag_or_tension(span)
-    structures = {end: _read_structure(span, end) for end in _ENDS}
+    structures = {end: read_structure(span, end) for end in _ENDS}
     tables = top.table("wires")
     names: dict[str, str] = {}
     for name in (*(structures["start"] or ()), *(structures["end"] or ()), *tables.names()):
@@ -93,7 +93,7 @@ def _own_conductor(wire: Table, shared: Table, shared_values: dict[str, Any]) ->
     return Conductor(**values)
 
 
-def _read_structure(span: Table, end: str) -> dict[str, Attachment] | None:
+def read_structure(span: Table, end: str) -> dict[str, Attachment] | None:
     """The wires that the structure at one end holds: none if there is no structure, and None if it has a problem."""
     known_before = len(span.reader.problems)
     table = span.table(end, shorthand_for="name")

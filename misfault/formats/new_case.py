@@ -1,4 +1,4 @@
-"""The commented case that `misfault new` writes."""
+"""The commented files that `misfault new` and `misfault fields new` write."""
 
 from misfault.units import UnitSystem
 
@@ -39,6 +39,11 @@ x_over_r = 0  # above 0, the current starts with a DC offset
 inception_angle = "0 deg"  # of the voltage; 0 gives about the largest offset
 # neutral_share = "50 %"  # of a ground fault's current that returns in wire n
 
+# With this table, load current flows and the report shows the line's fields.
+# [operation]
+# voltage = "{voltage}"
+# current = "300 A"
+
 # Without this table there is no air.
 # [weather]
 # wind = "{wind}"  # across the span; positive blows toward the left
@@ -68,9 +73,47 @@ _VALUES = {  # US, SI
     "cool": ("60 °F", "15 °C"),
     "hot": ("120 °F", "50 °C"),
     "wind": ("20 mph", "9 m/s"),
+    "voltage": ("12.47 kV", "20 kV"),
     "gap": ("0.5 in", "12 mm"),
 }
 
 
 def new_case_text(system: UnitSystem) -> str:
     return _TEMPLATE.format(**{key: values[system == "si"] for key, values in _VALUES.items()})
+
+
+NEW_SECTION = """\
+# Wires in steady state. Edit it, then:   misfault fields profile FILE   (or plane, matrices, phasing)
+format = 1
+title = "My line"
+frequency = "60 Hz"  # or "DC"
+
+[circuits.main]  # three balanced phases; add a table for each circuit
+voltage = "230 kV"  # between phases
+current = "800 A"  # negative, for power that flows the other way
+offsets = ["-16 ft", "0 ft", "16 ft"]  # or structure = "vertical-12ft"; see `misfault structures`
+heights = "35 ft"  # one or three, at the lowest point of the span; negative is buried
+phasing = "abc"  # the phase in each of those places
+conductor = "Dove"  # or diameter = "0.927 in"
+# bundle = 2
+# bundle_spacing = "18 in"
+# power_factor = 0.95
+# harmonics = { 3 = "5 %", 5 = "3 %" }  # of the current
+# enabled = false
+
+[wires.shield]  # a single wire; with no voltage it is earthed
+offset = "0 ft"
+height = "48 ft"
+diameter = "0.5 in"
+# induced = true  # if it is earthed at every pole
+# resistance = "4 ohm/mi"
+
+# [ground]
+# resistivity = "100 ohm m"  # adds the currents in the earth
+# wall = "-80 ft"  # or ridge = { offset = "60 ft", radius = "15 ft" }
+
+[profile]
+height = "1 m"
+right_of_way = ["-60 ft", "60 ft"]
+limit = "IEEE C95.6"  # or "ICNIRP"; or your own e_limit = "2 kV/m" and b_limit = "200 mG"
+"""

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any
@@ -12,7 +13,7 @@ _ROWS_AT_ONCE = 20_000
 
 def _cell(value: object) -> object:
     if isinstance(value, float):
-        return f"{value:z.9g}"
+        return "" if math.isnan(value) else f"{value:z.9g}"
     # Keep a spreadsheet from running text as a formula.
     return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
 
@@ -40,6 +41,8 @@ def json_pieces(content: Mapping[str, Any]) -> Iterator[str]:
                 yield separator + ",\n    ".join(map(encode, some))
                 separator = ",\n    "
             yield "\n  ]"
+        elif isinstance(value, list) and len(value) > 20:  # a long column of numbers needs no line for each
+            yield encode(value)
         else:
             yield json.dumps(value, indent=2, allow_nan=False).replace("\n", "\n  ")
     yield "\n}\n"

@@ -77,8 +77,6 @@ def load_sag_table(path: str | os.PathLike[str]) -> SagTable:
             sag = sheet.quantity(row, column, limits.SAG)
             if span is not None and sag is not None and sags.setdefault(temperature, {}).setdefault(span, sag) != sag:
                 sheet.complain(row, "is a second sag for this span and temperature. Keep one, initial or final", column)
-        if len(row.cells) > len(sheet.header.cells) and any(row.cells[len(sheet.header.cells) :]):
-            sheet.complain(row, "has more cells than the header. Put quotes round a number that holds a comma")
     if not sheet.problems and (not sags or (None in sags and len(sags) > 1)):
         sheet.complain(sheet.header, f"needs {_WANTED}")
     refuse(sheet.problems)

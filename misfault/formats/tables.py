@@ -92,7 +92,10 @@ def read_sheet(path: Path, is_header: Callable[[list[Column]], bool], wanted: st
                     raise file_error(
                         path, f"has {len(below):,} rows below its header; it needs from 1 to {MOST_ROWS:,}"
                     )
-                return Sheet(str(path), rows[:index], row, below, None if typed else _decimal_mark(below))
+                sheet = Sheet(str(path), rows[:index], row, below, None if typed else _decimal_mark(below))
+                for overlong in (other for other in below if not typed and any(other.cells[len(row.cells) :])):
+                    sheet.complain(overlong, "has more cells than the header. Put quotes round a number with a comma")
+                return sheet
     raise file_error(path, f"has no header row that can be recognised. It needs {wanted}")
 
 

@@ -222,7 +222,9 @@ def vary_case(
             problems.append(
                 Problem(key.name, "would change nothing: its values mean the same, or every wire has its own")
             )
-        if key.paths[0][0] == "protection" and look_up(variants.source.document, ["protection"]) is None:
-            problems.append(Problem(key.name, "cannot be varied, since the case has no [protection]"))
+        if (table := key.paths[0][0]) in ("protection", "operation") and look_up(
+            variants.source.document, [table]
+        ) is None:
+            problems.append(Problem(key.name, f"cannot be varied, since the case has no [{table}]"))
     refuse(problems)
     return variants

@@ -1,8 +1,9 @@
 """The few blocks that every report is made of. The terminal, HTML and PDF each draw the same ones."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from misfault.units import DISPLAYS, UnitSystem
 
@@ -80,7 +81,7 @@ def table(columns: dict[str, str | None], rows: Sequence[Sequence[object]], syst
 
     def cell(value: object, sort: str | None) -> str:
         if sort and isinstance(value, int | float):
-            return DISPLAYS[sort][system].number(value)
+            return "-" if math.isnan(value) else DISPLAYS[sort][system].number(value)
         return "-" if value is None else str(value)
 
     return Table(
@@ -105,6 +106,16 @@ def sheet(
     return Spreadsheet(
         file_name, [labelled(label, sort, system) if sort else label for label, sort in columns.items()], converted
     )
+
+
+def array_sheet(file_name: str, columns: Mapping[tuple[str, str | None], Any], system: UnitSystem) -> Spreadsheet:
+    """A spreadsheet of numpy arrays of one shape, by their heading and sort."""
+
+    def rows() -> Iterator[Sequence[object]]:
+        for first in range(0, next(iter(columns.values())).size, 10_000):
+            yield from zip(*(values.flat[first : first + 10_000].tolist() for values in columns.values()), strict=True)
+
+    return sheet(file_name, dict(columns.keys()), rows(), system)
 
 
 def facts(rows: dict[str, str]) -> Table:

@@ -9,14 +9,15 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from misfault.faults.protection import Protection
+from misfault.report import swing_text
 from misfault.report.blocks import Block, Picture, Spreadsheet, Verdict, clear_verdict, sheet, table
 from misfault.report.drawing import legend_above, new_figure, picture
 from misfault.report.palette import CONTACT_FILL, DANGER, INK, colour
-from misfault.report.swing_text import study_inputs
 from misfault.studies.clearing_time import ClearingTimeResult, varied_shots
 from misfault.units import show
 
 TITLE = "Clearing time"
+ASSUMPTIONS = swing_text.ASSUMPTIONS
 _NO_WINDOW: list[Any] = [(None, None)]
 
 
@@ -150,4 +151,4 @@ def details(result: ClearingTimeResult) -> list[Block]:
     if len(varied) > 1:
         numbers = ", ".join(str(number) for number, is_varied in enumerate(varied, start=1) if is_varied)
         study["Shots that last so long"] = numbers + ("" if all(varied) else "; the others keep their own times")
-    return [_plot(result), *study_inputs(result.case, study)]
+    return [_plot(result), *swing_text.study_inputs(result.case, study)]

@@ -5,9 +5,22 @@ from datetime import date
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
+from misfault.fields import Avoidance, Phasings, Plane, Profile, Signatures, Solution
 from misfault.formats.output import csv_pieces, json_pieces
 from misfault.formats.text import write_files
-from misfault.report import clearing_report, risk_report, run_report, span_report, sweep_report, swing_text
+from misfault.report import (
+    avoidance_report,
+    clearing_report,
+    matrices_report,
+    phasing_report,
+    plane_report,
+    profile_report,
+    risk_report,
+    run_report,
+    signatures_report,
+    span_report,
+    sweep_report,
+)
 from misfault.report.blocks import Block, Bullets, Heading, Report, Spreadsheet
 from misfault.report.documents import html_bytes, pdf_bytes
 from misfault.studies.clearing_time import ClearingTimeResult
@@ -17,13 +30,15 @@ from misfault.studies.sweep import SweepResult
 from misfault.swing.result import Result
 from misfault.version import __version__
 
-AnyResult: TypeAlias = Result | SweepResult | SpanLimitResult | ClearingTimeResult | RiskResult
+CaseResult: TypeAlias = Result | SweepResult | SpanLimitResult | ClearingTimeResult | RiskResult
+AnyResult: TypeAlias = CaseResult | Profile | Plane | Solution | Phasings | Signatures | Avoidance
 
 
 class Reporter(Protocol):
     """A module that says what one kind of result found."""
 
     TITLE: str
+    ASSUMPTIONS: Bullets
 
     def findings(self, result: Any) -> list[Block]:
         """The verdict, then whatever else the terminal shows."""
@@ -39,21 +54,31 @@ REPORTERS: dict[type, Reporter] = {
     SpanLimitResult: span_report,
     ClearingTimeResult: clearing_report,
     RiskResult: risk_report,
+    Profile: profile_report,
+    Plane: plane_report,
+    Solution: matrices_report,
+    Phasings: phasing_report,
+    Signatures: signatures_report,
+    Avoidance: avoidance_report,
 }
 
 
 def write_report(result: AnyResult, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write report.html, report.pdf, result.json and a CSV table of a run or a study, and return their paths.
+    """Write report.html, report.pdf, result.json and a CSV table of any result, and return their paths.
 
-    They are in `result.case.units`, but for the JSON, which is SI. A failure leaves earlier files as they were.
+    All but the JSON, which is SI, are in the units of its case or section. A failure leaves earlier files as they were.
     """
+    return write_with_details(result, REPORTERS[type(result)].details(result), folder)
+
+
+def write_with_details(result: AnyResult, details: list[Block], folder: str | os.PathLike[str]) -> list[Path]:
     reporter = REPORTERS[type(result)]
     verdict, *findings = reporter.findings(result)
     warnings = [Bullets(result.warnings, warning=True)] if result.warnings else []
     report = Report(
-        result.case.title or reporter.TITLE,
+        (result.case if isinstance(result, CaseResult) else result.section).title or reporter.TITLE,
         f"{reporter.TITLE} · misfault {__version__} · {date.today().isoformat()}",
-        [verdict, *warnings, *findings, *reporter.details(result), Heading("Assumptions"), swing_text.ASSUMPTIONS],
+        [verdict, *warnings, *findings, *details, Heading("Assumptions"), reporter.ASSUMPTIONS],
     )
     sheet = reporter.spreadsheet(result)
     summary = result._json() if isinstance(result, SweepResult) else result.to_dict()

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from misfault.report import swing_text
 from misfault.report.blocks import (
     Block,
     Paragraph,
@@ -15,12 +16,12 @@ from misfault.report.blocks import (
 )
 from misfault.report.drawing import new_figure, picture, shown
 from misfault.report.palette import CONTACT_FILL, colour
-from misfault.report.swing_text import study_inputs
 from misfault.studies.outcome import CLEAR, CONTACT, STATUS_NAMES
 from misfault.studies.risk import CONFIDENCE, RiskResult
 from misfault.studies.uncertainty import quantity_of
 
 TITLE = "Probability of contact"
+ASSUMPTIONS = swing_text.ASSUMPTIONS
 _MOST_BARS = 14
 
 
@@ -101,4 +102,4 @@ def details(result: RiskResult) -> list[Block]:
     }
     if "wind" in result.ranking and result.case.weather is None:
         study["Air"] = "every draw has air drag, since its wind is drawn"
-    return [_plot(result), explanation, *study_inputs(result.case, study)]
+    return [_plot(result), explanation, *swing_text.study_inputs(result.case, study)]

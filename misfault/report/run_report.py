@@ -4,14 +4,18 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from misfault.report import swing_figures, swing_text
-from misfault.report.blocks import Block, Heading, Picture, Spreadsheet, labelled
+from misfault.fields.survey import profile
+from misfault.report import profile_report, swing_figures, swing_text
+from misfault.report.blocks import Block, Heading, Paragraph, Picture, Spreadsheet, labelled
 from misfault.report.drawing import shown
 from misfault.report.rendering import WITHOUT_OPENGL, flat_pictures, opengl_pictures
 from misfault.report.swing_scene import swing_scene
+from misfault.swing.case import Case
 from misfault.swing.result import Result
+from misfault.swing.section import cross_section
 
 TITLE = "Conductor swing"
+ASSUMPTIONS = swing_text.ASSUMPTIONS
 
 
 def findings(result: Result) -> list[Block]:
@@ -37,6 +41,20 @@ def details(result: Result) -> list[Block]:
         forces,
         motions,
         *swing_text.energy_blocks(result),
+        *_steady_fields(result.case),
+    ]
+
+
+def _steady_fields(case: Case) -> list[Block]:
+    if case.operation is None:
+        return []
+    found = profile(cross_section(case))
+    note = Paragraph("In service, before the fault: at mid-span, as if the wires ran on straight at that height.")
+    return [
+        Heading("Steady-state fields"),
+        note,
+        *profile_report.findings(found)[1:],
+        profile_report.profile_plot(found),
     ]
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.patches import Patch
 
+from misfault.report import swing_text
 from misfault.report.blocks import (
     Block,
     Paragraph,
@@ -19,11 +20,11 @@ from misfault.report.blocks import (
 )
 from misfault.report.drawing import legend_above, new_figure, picture, shown
 from misfault.report.palette import CLEAR_FILL, CONTACT_FILL, NO_RESULT, colour
-from misfault.report.swing_text import study_inputs
 from misfault.studies.span_limit import SpanLimitResult, SpanRanges
 from misfault.units import DISPLAYS, UnitSystem, show
 
 TITLE = "Allowed span lengths"
+ASSUMPTIONS = swing_text.ASSUMPTIONS
 _FILLS = {"clear": CLEAR_FILL, "contact": CONTACT_FILL, "impossible": NO_RESULT}
 _NAMES = {"conductor.name": "Conductor", "span.structure": "Structure", "fault.current": "Current"}
 _MOST_BARS = 36
@@ -157,4 +158,4 @@ def details(result: SpanLimitResult) -> list[Block]:
         _plot(result, result.rows[first : first + _MOST_BARS])
         for first in range(0, min(len(result.rows), 10 * _MOST_BARS), _MOST_BARS)
     ]
-    return [*plots, *study_inputs(result.case, study)]
+    return [*plots, *swing_text.study_inputs(result.case, study)]

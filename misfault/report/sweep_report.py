@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from misfault.compiled import Floats
+from misfault.report import swing_text
 from misfault.report.blocks import (
     Block,
     Paragraph,
@@ -23,12 +24,12 @@ from misfault.report.blocks import (
 )
 from misfault.report.drawing import legend_above, new_figure, picture, shown
 from misfault.report.palette import CONTACT_FILL, DANGER, INK, NO_RESULT, colour
-from misfault.report.swing_text import study_inputs
 from misfault.studies.sweep import SweepResult
 from misfault.studies.variants import Axis
 from misfault.units import UnitSystem, show
 
 TITLE = "Sweep"
+ASSUMPTIONS = swing_text.ASSUMPTIONS
 _MOST_ROWS = 40
 _MOST_CELLS = 400  # along one side of a plot
 
@@ -169,4 +170,4 @@ def details(result: SweepResult) -> list[Block]:
         few = ", ".join(axis.text(value, result.case.units) for value in axis.values[:12])
         varied[axis.key] = few if len(axis.values) <= 12 else f"{len(axis.values):,} values, from {first} to {last}"
     stringing = {"As the span changes": result._stringing} if result._stringing else {}
-    return [_plot(result), *study_inputs(result.case, varied | stringing)]
+    return [_plot(result), *swing_text.study_inputs(result.case, varied | stringing)]

@@ -125,6 +125,13 @@ def _protection_facts(device: Protection | None) -> dict[str, str]:
     return found
 
 
+def _operation_facts(case: Case) -> dict[str, str]:
+    if (operation := case.operation) is None:
+        return {}
+    load = f"{show(operation.current, 'current', 'si')} at power factor {operation.power_factor:g}"
+    return {"In service": f"{show(operation.voltage, 'voltage', 'si')}, {load}; it flows on in the unfaulted phases"}
+
+
 def _weather_facts(case: Case) -> dict[str, str]:
     weather, system = case.weather, case.units
     if weather is None:
@@ -153,6 +160,7 @@ def case_facts(case: Case, rest: Rest) -> Table:
         {"Span": show(case.length, "length", system) + slope, "Frequency": show(case.frequency, "frequency", system)}
         | _fault_facts(case)
         | _protection_facts(case.protection)
+        | _operation_facts(case)
         | _weather_facts(case)
         | {"Contact": f"when the surfaces {gap}", "Simulated": show(rest.run_time, "time", system) + ending}
     )
@@ -229,7 +237,7 @@ ASSUMPTIONS = Bullets((
     "stretch, bounce or heat, and the supports do not move.",
     "Real wires stretch and swing farther. On level spans this model allows faults 9 to 16% longer than EPRI's "
     "calculator does, and it cannot show wires above one another bouncing into contact.",
-    "Only this span's wires carry current, and only the fault current. Neighbouring spans and the current in the earth "
+    "Only this span's wires carry current, and only during a shot. Neighbouring spans and the current in the earth "
     "exert no force.",
     "The results are checked against independent calculations and a published simulation, not against measured motion.",
 ))  # fmt: skip

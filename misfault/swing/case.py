@@ -11,6 +11,7 @@ from typing import Literal, get_args
 from misfault import limits
 from misfault.errors import InputError, Problem, refuse
 from misfault.faults.fault import GROUND, Fault, Shot, fault_problems, largest_currents, listed, shots
+from misfault.faults.operation import Operation, load_during_fault, operation_problems
 from misfault.faults.protection import Protection, clearing_problems, protection_problems
 from misfault.line.conductor import Conductor, conductor_problems
 from misfault.line.structures import Attachment
@@ -94,6 +95,7 @@ class Case:
         sag_temperature: The wires' temperature, in °C, at which their sags or tensions are given.
         frequency: Hertz.
         protection: The device that times the shots, in place of the fault's durations.
+        operation: The voltage and the load, for the fields and for the current in the unfaulted wires.
         weather: Wind, drag and temperature.
         simulation: The model, and when to stop.
         title: What reports call the case.
@@ -110,6 +112,7 @@ class Case:
     sag_temperature: float | None = None
     frequency: float = 60.0
     protection: Protection | None = None
+    operation: Operation | None = None
     weather: Weather | None = None
     simulation: Simulation = Simulation()
     title: str = ""
@@ -155,6 +158,13 @@ def shots_of(case: Case) -> list[Shot]:
     return case._shots
 
 
+def load_currents(case: Case) -> list[complex]:
+    """What each unfaulted wire carries during a shot, as phasors like the shot's own."""
+    if case.operation is None:
+        return [0j] * len(case.wires)
+    return load_during_fault(case.operation, case.fault, case.wire_names, shots_of(case))
+
+
 def pair_names(names: Sequence[str]) -> list[str]:
     """Every pair, in the order of the wires. Arrays with a value for each pair follow it too."""
     return [f"{first}-{second}" for first, second in combinations(names, 2)]
@@ -189,6 +199,7 @@ def _type_problems(case: Case) -> Iterator[Problem]:
         *((f"wires.{wire.name}.conductor", wire.conductor, (Conductor,)) for wire in case.wires if type(wire) is Wire),
         ("fault", case.fault, (Fault,)),
         ("protection", case.protection, (Protection, NoneType)),
+        ("operation", case.operation, (Operation, NoneType)),
         ("weather", case.weather, (Weather, NoneType)),
         ("simulation", case.simulation, (Simulation,)),
     ):
@@ -238,6 +249,8 @@ def _problems(case: Case) -> Iterator[Problem]:
         yield from found
     elif not any(limits.FREQUENCY.problems("", case.frequency)):
         yield from _sequence_problems(case)
+        if case.operation:
+            yield from operation_problems(case.operation, case.fault, case.wire_names)
 
 
 def timing_problems(names: tuple[str, ...], fault: Fault, protection: Protection | None) -> list[Problem]:

@@ -62,7 +62,7 @@ def _sample(
         step = step_before(times, time, len(times) - 1)
         turn, offset = clock(2 * math.pi * frequency * (time - shot_times[shot, 0]), x_over_r)
         for index in range(count):
-            currents[index] = current(phasors[shot, index], turn, offset) if time <= shot_times[shot, 1] + 1e-9 else 0.0
+            currents[index] = current(phasors[shot], index, turn, offset) if time <= shot_times[shot, 1] + 1e-9 else 0.0
             angles[index], by_wire[3, row, index] = motion_at(times, states, step, index, time)
         pair_loads(wires, angles, currents, 1.0, vertices, block, loads)
         pair = 0

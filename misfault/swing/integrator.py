@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from misfault.compiled import ZERO, Complexes, Floats, Records, kernel, part
-from misfault.faults.waveform import clock, current
+from misfault.faults.waveform import clock, current, steady
 from misfault.fields.segments import BLOCK_SIZE
 from misfault.swing.distance import least_distance
 from misfault.swing.pendulum import step_wire
@@ -63,6 +63,7 @@ class _Scratch(NamedTuple):
     velocities: Floats
     sines: Floats
     cosines: Floats
+    currents: Floats
     torques: Floats  # at a step's start, middle and end
     loads: Floats
     vertices: Floats
@@ -113,15 +114,13 @@ def _coupling_at(coupling: _Coupling, target: int, source: int, time: float) -> 
 
 
 @part
-def _magnetic_torques(
-    coupling: _Coupling, phasors: Complexes, time: float, turn: complex, offset: float, torques: Floats
-) -> None:
-    for target in range(len(phasors)):
+def _magnetic_torques(coupling: _Coupling, currents: Floats, time: float, torques: Floats) -> None:
+    for target in range(len(currents)):
         total = 0.0
-        for source in range(len(phasors)):
+        for source in range(len(currents)):
             if source != target:
-                total += current(phasors[source], turn, offset) * _coupling_at(coupling, target, source, time)
-        torques[target] = current(phasors[target], turn, offset) * total
+                total += currents[source] * _coupling_at(coupling, target, source, time)
+        torques[target] = currents[target] * total
 
 
 @part
@@ -130,16 +129,19 @@ def _take_stride(
     times: Floats, states: Floats, step: int, steps: int, end: float,
 ) -> None:  # fmt: skip
     start, torques, sines, cosines = times[step], scratch.torques, scratch.sines, scratch.cosines
-    length = (end - start) / steps
+    length, currents = (end - start) / steps, scratch.currents
     turn, offset = clock(2 * math.pi * run.frequency * (start - shot_start), run.x_over_r)
     half_turn, half_decay = clock(math.pi * run.frequency * length, run.x_over_r)
-    _magnetic_torques(coupling, phasors, start, turn, offset, torques[0])
     for index in range(len(wires)):
+        currents[index] = current(phasors, index, turn, offset)
         sines[index], cosines[index] = math.sin(states[step, index, ANGLE]), math.cos(states[step, index, ANGLE])
+    _magnetic_torques(coupling, currents, start, torques[0])
     for now in range(step, step + steps):
         for half in range(1, 3):
             turn, offset = turn * half_turn, offset * half_decay
-            _magnetic_torques(coupling, phasors, times[now] + half * length / 2, turn, offset, torques[half])
+            for index in range(len(wires)):
+                currents[index] = current(phasors, index, turn, offset)
+            _magnetic_torques(coupling, currents, times[now] + half * length / 2, torques[half])
         for index in range(len(wires)):
             acting = (torques[0, index], torques[1, index], torques[2, index])
             sines[index], cosines[index] = step_wire(
@@ -219,7 +221,7 @@ def _add_impulses(phasors: Complexes, loads: Floats, duration: float, impulses: 
     for target in range(len(phasors)):
         turning = stretching = 0.0
         for source in range(len(phasors)):
-            product = duration * (phasors[target] * phasors[source].conjugate()).real
+            product = duration * (steady(phasors, target) * steady(phasors, source).conjugate()).real
             turning += product * loads[TORQUE, target, source]
             stretching += product * loads[IN_PLANE, target, source]
             impulses[GROSS_IN_PLANE, target] += abs(product) * loads[IN_PLANE_SIZE, target, source]
@@ -249,7 +251,8 @@ def _shoot(
     """Swing through one shot. Each stride is taken roughly with K extrapolated, then with K found at its end."""
     start = times[step]
     for index in range(len(wires)):
-        scratch.sizes[index] = math.sqrt(phasors[index].real ** 2 + phasors[index].imag ** 2)
+        phasor = steady(phasors, index)
+        scratch.sizes[index] = math.sqrt(phasor.real**2 + phasor.imag**2)
     _find_loads(wires, run, states, step, scratch)
     _add_knot(trial, 0, start, scratch.loads, known)
     knots, stride = 1, 0.25 / run.frequency
@@ -293,11 +296,13 @@ def integrate(
     `shot_times[shot]` holds a start and an end, and `phasors[shot, wire]` the currents.
     """
     count = len(wires)
-    rows = np.empty((8, count))
+    rows = np.empty((9, count))
     knots, differences = np.empty((2, _KNOTS)), np.empty((2, _KNOTS, count, count))
     known, trial = _Coupling(knots[0], differences[0]), _Coupling(knots[1], differences[1])
     loads, vertices = np.empty((LOAD_KINDS, count, count)), np.empty((3, MOST_SEGMENTS + 1))
-    scratch = _Scratch(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5:], loads, vertices, np.empty(BLOCK_SIZE))
+    scratch = _Scratch(
+        rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6:], loads, vertices, np.empty(BLOCK_SIZE)
+    )
     times[0] = 0.0
     for index in range(count):
         states[0, index, ANGLE] = wires[index].rest_angle

@@ -8,7 +8,7 @@ import numpy as np
 from misfault.compiled import Complexes, Floats
 from misfault.errors import SimulationError
 from misfault.swing import approach, energy, integrator
-from misfault.swing.case import Case, shots_of
+from misfault.swing.case import Case, load_currents, shots_of
 from misfault.swing.rest import Rest
 from misfault.swing.trajectory import STATE_SIZE
 
@@ -83,9 +83,10 @@ def swing_once(case: Case, rest: Rest, refinement: float) -> Swing:
 
 
 def shot_arrays(case: Case) -> tuple[Floats, Complexes]:
-    """Each shot's start and end, and its phasor for each wire."""
-    shots = shots_of(case)
-    return np.array([shot[:2] for shot in shots], float), np.array([shot.phasors for shot in shots], complex)
+    """Each shot's start and end, and `phasors[shot, wire]`: the fault's, which has a DC offset, and the load's."""
+    shots, loads = shots_of(case), load_currents(case)
+    phasors = [list(zip(shot.phasors, loads, strict=True)) for shot in shots]
+    return np.array([shot[:2] for shot in shots], float), np.array(phasors, complex)
 
 
 def _integrate(case: Case, rest: Rest, refinement: float) -> tuple[Floats, Floats, Floats]:

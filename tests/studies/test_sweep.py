@@ -10,7 +10,7 @@ from misfault import InputError, load_case, simulate, sweep
 from misfault.formats.variations import find_keys, read_axis
 from misfault.swing.rest import at_rest
 from misfault.units import FOOT, INCH
-from tests.support import CASES, LEVEL, STRUCTURED, pair
+from tests.support import CASES, LEVEL, STRUCTURED, SWING_CASES, pair
 
 OWN_SAG = STRUCTURED + '[wires.c]\nsag = "40 in"\n'
 RECLOSED = LEVEL.replace('"0.26 s"', '["0.1 s", "0.2 s"]\nreclose = ["1 s"]')
@@ -42,7 +42,7 @@ def test_a_row_is_what_the_edited_file_gives(case_file, text, key, value, edit):
     assert sweep(base, {key: value}).min_distance == approx([expected], abs=1e-9)
 
 
-@pytest.mark.parametrize("path", sorted(CASES.glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", SWING_CASES, ids=lambda path: path.stem)
 def test_a_case_made_in_python_sweeps_as_its_file_does(path):
     case = load_case(path)
     vary = {"span.rise": [0, 5], "fault.x_over_r": [0, 9]}

@@ -1,0 +1,40 @@
+"""Points, perhaps with times, from a table."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from misfault import limits
+from misfault.compiled import Floats
+from misfault.errors import refuse
+from misfault.formats.tables import Column, columns_of, read_sheet
+
+_NAMES = {"x": ("x",), "y": ("y", "offset"), "z": ("z", "height", "altitude"), "time": ("t", "time")}
+
+
+def _roles(columns: list[Column]) -> dict[str, Column]:
+    return {role: column for role, names in _NAMES.items() for column in reversed(columns) if column.name in names}
+
+
+def load_path(path: str | os.PathLike[str]) -> tuple[Floats, Floats | None]:
+    """Read the columns `x (m)`, `y (m)`, `z (m)` and perhaps `time (s)` of a CSV or xlsx file, in any units.
+
+    Returns the points, (n, 3) in metres, and their times in seconds or None: what `fields.fly_path` takes.
+    """
+    sheet = read_sheet(
+        Path(path), lambda columns: _roles(columns).keys() >= set("xyz"), 'the columns "x (m)", "y (m)" and "z (m)"'
+    )
+    roles = _roles(columns_of(sheet.header))
+    values = np.array(
+        [
+            [
+                sheet.quantity(row, column, limits.CLOCK if role == "time" else limits.FAR_OFFSET)
+                for role, column in roles.items()
+            ]
+            for row in sheet.rows
+        ],
+        float,
+    )
+    refuse(sheet.problems)
+    return values[:, :3], values[:, 3] if "time" in roles else None
