@@ -1,13 +1,16 @@
 """The design studies as Python functions. They read what a study is given, then hand it to `studies`."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence, Sized
+from dataclasses import replace
+from typing import Any, TypeVar
 
 from misfault import limits
 from misfault.errors import InputError, Problem, refuse
 from misfault.faults.fault import largest_currents
+from misfault.formats.case_document import source_of
 from misfault.formats.study_tables import DEFAULT_UNCERTAINTY, read_uncertainty, risk_table, sweep_table
+from misfault.formats.toml_table import look_up
 from misfault.formats.variations import LENGTH, Key, find_keys, read_axis, vary_case
 from misfault.line.sag_table import SagTable
 from misfault.studies.clearing_time import ClearingTimeResult, run_clearing_time
@@ -20,7 +23,8 @@ from misfault.swing.case import Case
 from misfault.swing.rest import at_rest
 from misfault.units import show
 
-Values = str | Sequence[Any]
+Values = str | float | Sequence[Any]
+Noted = TypeVar("Noted", SweepResult, SpanLimitResult, ClearingTimeResult)
 _CASES_PER_SCAN = 200  # about; for the limit on a study's size
 _CURRENT_STEPS = (1, 1.25, 1.6, 2, 2.5, 3.15, 4, 5, 6.3, 8)
 
@@ -58,9 +62,34 @@ def _restringing(case: Case, keys: Sequence[Key], keep: Keep | None, keep_slope:
             keep.sag(shortest, case.sag_temperature if temperature is None else temperature, case.units)  # or refuse
     elif LENGTH not in paths:
         return None
-    # Someone who varies the sag along with the length means those very sags.
-    keep = keep or ("sag" if any(path[-1] == "sag" for path in paths) else "tension")
-    return Restringing(case.length, keep, options.get("keep_slope", False) if keep_slope is None else keep_slope)
+    document = source_of(case).document
+    shared = [
+        name
+        for name in case.wire_names
+        if all(
+            look_up(document, ["wires", name, key]) is None and ("wires", name.casefold(), key) not in paths
+            for key in ("sag", "tension")
+        )
+    ]
+    # Someone who varies a sag along with the length means those very sags.
+    given = [path[1] for path in paths if path[0] == "wires" and path[-1] == "sag"] + (
+        shared if ("span", "sag") in paths else []
+    )
+    return Restringing(
+        case.length,
+        keep or "tension",
+        options.get("keep_slope", False) if keep_slope is None else keep_slope,
+        () if keep else tuple(sorted(name.casefold() for name in given)),
+        (shared or case.wire_names)[0],
+    )
+
+
+def _noted(result: Noted, axes: Sequence[Axis]) -> Noted:
+    return replace(result, warnings=(*(axis.note for axis in axes if axis.note), *result.warnings))
+
+
+def _is_given(values: Values) -> bool:
+    return not isinstance(values, Sized) or len(values) > 0
 
 
 def sweep(
@@ -93,7 +122,8 @@ def sweep(
     keys, axes = _axes(case, vary)
     _refuse_too_many(math.prod(len(axis.values) for axis in axes))
     rule = _restringing(case, keys, keep, keep_slope)
-    return run_sweep(case, vary_case(case, keys, axes, rule), axes, rule.describe() if rule else "", runner)
+    variants = vary_case(case, keys, axes, rule)
+    return _noted(run_sweep(case, variants, axes, rule.describe() if rule else "", runner), axes)
 
 
 def span_limit(
@@ -125,7 +155,9 @@ def span_limit(
         runner: How to run the cases.
     """
     listed = {"conductor.name": conductors, "span.structure": structures, "fault.current": currents}
-    keys, axes = _axes(case, {name: values for name, values in listed.items() if len(values)} | {"span.length": [1.0]})
+    keys, axes = _axes(
+        case, {name: values for name, values in listed.items() if _is_given(values)} | {"span.length": [1.0]}
+    )
     _refuse_too_many(math.prod(len(axis.values) for axis in axes) * _CASES_PER_SCAN)
     rule = _restringing(case, keys, keep, keep_slope)
     assert rule is not None
@@ -145,9 +177,8 @@ def span_limit(
         first, last = (show(length, "length", case.units) for length in lengths)
         refuse([Problem("", f"The lengths would run from {first} to {last}. Give a --from that is less than --to")])
     variants = vary_case(case, keys, axes, rule)
-    return run_span_limit(
-        case, variants, axes[:-1], (float(lengths[0]), float(lengths[1])), margin, rule.describe(), runner
-    )
+    scanned = (float(lengths[0]), float(lengths[1]))
+    return _noted(run_span_limit(case, variants, axes[:-1], scanned, margin, rule.describe(), runner), axes)
 
 
 def clearing_time(
@@ -164,19 +195,18 @@ def clearing_time(
         runner: How to run the cases.
     """
     at_rest(case)
-    if not len(currents):
+    if not _is_given(currents):
         own = max(*largest_currents(case.fault, limits.MOST_SHOTS), 100.0)
         rounded = (step * 10.0**power for power in range(1, 6) for step in _CURRENT_STEPS)
         currents = [current for current in rounded if own / 2 <= current <= min(4 * own, limits.CURRENT.most)]
-    amperes = [
-        float(value) for value in read_axis(Key("currents", (), limits.CURRENT), currents, case.frequency).values
-    ]
+    axis = read_axis(Key("currents", (), limits.CURRENT), currents, case.frequency)
+    amperes = [float(value) for value in axis.values]
     _refuse_too_many(len(amperes) * _CASES_PER_SCAN)
     refuse([
         *(problem for current in amperes for problem in limits.CURRENT._replace(least=1).problems("currents", current)),
         *limits.DURATION._replace(least=0.01).problems("max_duration", max_duration),
     ])  # fmt: skip
-    return run_clearing_time(case, amperes, float(max_duration), runner)
+    return _noted(run_clearing_time(case, amperes, float(max_duration), runner), [axis])
 
 
 def risk(

@@ -151,6 +151,7 @@ E_FIELD = Quantity(units.ELECTRIC_FIELD, "electric field", '"2 kV/m"', 1e-3, 1e7
 B_FIELD = Quantity(units.FLUX_DENSITY, "flux density", '"200 mG" or "100 uT"', 1e-10, 10, (1e-7, 5e-3))
 H_FIELD = Quantity(units.FIELD_STRENGTH, "field strength", '"0.1 A/m"', 1e-6, 1e6)
 
+COORDINATE = FAR_OFFSET._replace(plausible=(0, 1e5))
 CLOCK = Quantity(units.TIME, "time", '"12.5 s"', -1e7, 1e7)
 FLIGHT_SPEED = Quantity(units.SPEED, "speed", '"15 m/s"', 0.1, 150)
 SAMPLE_RATE = Quantity(units.FREQUENCY, "frequency", '"2 kHz"', 0.1, 1e6, (5, 1e6))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from misfault import limits
-from misfault.errors import Problem, suggestion
+from misfault.errors import Problem
 from misfault.units import show
 
 DEFINITE = "definite time"
@@ -34,6 +34,11 @@ _OTHER_NAMES = {
     "US very inverse": "US U3",
     "US extremely inverse": "US U4",
     "US short-time inverse": "US U5",
+    **{
+        f"IEC {short}": f"IEC {word} inverse"
+        for short, word in (("SI", "standard"), ("VI", "very"), ("EI", "extremely"))
+    },
+    **{f"IEEE {word[0]}I": f"IEEE {word} inverse" for word in ("moderately", "very", "extremely")},
     "IEC normal inverse": "IEC standard inverse",
     **{f"U{number}": f"US U{number}" for number in range(1, 6)},
 }
@@ -70,7 +75,10 @@ class TripCurve:
     points: Sequence[tuple[float, float]] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "points", tuple(sorted(map(tuple, self.points))))
+        # Two points at one current are a step down.
+        object.__setattr__(
+            self, "points", tuple(sorted(map(tuple, self.points), key=lambda point: (point[0], -point[1])))
+        )
 
     def time(self, current: float) -> float:
         """Seconds to trip at this rms current; infinity if it does not."""
@@ -84,7 +92,7 @@ class TripCurve:
 
 
 def _interpolated(points: Sequence[tuple[float, float]], current: float) -> float:
-    after = bisect_right(points, (current * (1 + 1e-12), math.inf))
+    after = bisect_right(points, current * (1 + 1e-12), key=lambda point: point[0])
     if after in (0, len(points)):
         return points[-1][1] if after else math.inf
     (low, low_time), (high, high_time) = points[after - 1], points[after]
@@ -158,6 +166,8 @@ def protection_problems(protection: Protection) -> Iterator[Problem]:
         for value in values:
             if value is not None:
                 yield from quantity.problems(f"protection.{key}", value)
+    if protection.instantaneous is None and protection.instantaneous_delay:
+        yield Problem("protection.instantaneous", 'is missing, though its delay is given. Give it like "6 kA"')
     if protection.shots > limits.MOST_SHOTS:
         yield Problem("protection.reclose", f"makes {protection.shots} shots; the limit is {limits.MOST_SHOTS}")
 
@@ -176,8 +186,12 @@ def _curve_problems(curve: TripCurve, key: str) -> Iterator[Problem]:
     name = formula_name(curve.curve)
     if name is None:
         known = ", ".join(f'"{listed}"' for listed in FORMULAS)
-        remedy = suggestion(curve.curve, FORMULAS) or f" Give one of {known}, or a curve_file"
+        remedy = f" Give one of {known}, or a curve_file"  # the nearest name may be a far quicker curve
         yield Problem(f"{key}.curve", f"is not a known curve.{remedy}", f'"{curve.curve}"')
+    elif name == DEFINITE and curve.time_dial != 1:
+        yield Problem(
+            f"{key}.time_dial", "does nothing for definite time. Give the time as delay", f"{curve.time_dial:g}"
+        )
     elif name == DEFINITE and not curve.delay:
         yield Problem(f"{key}.delay", 'is missing. A definite-time element needs one, like "0.3 s"')
 

@@ -27,7 +27,7 @@ def source_of(case: Case) -> Source:
     files: dict[Any, Any] = {}
     conductor = max((wire.conductor for wire in case.wires), key=[wire.conductor for wire in case.wires].count)
     sags = [_sag(wire) for wire in case.wires]
-    sag = max(sags, key=sags.count)
+    sag = max(sags, key=lambda one: (sags.count(one), one.get("sag", 0)))
     wires = {
         wire.name: {
             "start": dict(zip(("offset", "height"), wire.start, strict=True)),

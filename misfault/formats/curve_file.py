@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from misfault import limits
 from misfault.errors import refuse
-from misfault.formats.tables import Column, columns_of, read_sheet
+from misfault.formats.tables import Column, find_roles, read_sheet
 
 _WANTED = 'the columns "multiple of pickup" or "current (A)", and "time (s)"; and "curve" if it holds several'
 _NAMES = {
     "curve": ("curve", "name", "curve name"),
     "multiple": ("multiple", "multiples", "multiple of pickup", "multiples of pickup", "m"),
     "current": ("current", "amps", "amperes"),
-    "time": ("time", "seconds", "cycles", "trip time", "clearing time"),
+    "time": ("time", "seconds", "cycles", "trip time", "clearing time", "total clear time", "total clearing time"),
 }
 
 
@@ -21,24 +21,20 @@ class CurveFile(NamedTuple):
     in_amperes: bool
 
 
-def _roles(columns: list[Column]) -> dict[str, Column]:
-    found = {role: column for role, names in _NAMES.items() for column in reversed(columns) if column.name in names}
-    for role, column in found.items():
-        if column.name in ("amps", "amperes", "seconds", "cycles"):
-            found[role] = column._replace(unit=column.unit or column.name)
-        elif role == "multiple":
-            found[role] = column._replace(unit="")
-    return found
+def _with_its_unit(role: str, column: Column) -> Column:
+    if column.name in ("amps", "amperes", "seconds", "cycles"):
+        return column._replace(unit=column.unit or column.name)
+    return column._replace(unit="") if role == "multiple" else column
 
 
 def _is_header(columns: list[Column]) -> bool:
-    roles = _roles(columns)
+    roles = find_roles(columns, _NAMES)
     return "time" in roles and ("multiple" in roles or "current" in roles)
 
 
 def read_curves(path: Path, frequency: float) -> CurveFile:
     sheet = read_sheet(path, _is_header, _WANTED)
-    roles = _roles(columns_of(sheet.header))
+    roles = {role: _with_its_unit(role, column) for role, column in sheet.roles(_NAMES).items()}
     in_amperes = "multiple" not in roles
     column, quantity = (roles["current"], limits.PICKUP) if in_amperes else (roles["multiple"], limits.MULTIPLE)
     curves: dict[str, list[tuple[float, float]]] = {}

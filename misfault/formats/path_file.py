@@ -8,13 +8,9 @@ import numpy as np
 from misfault import limits
 from misfault.compiled import Floats
 from misfault.errors import refuse
-from misfault.formats.tables import Column, columns_of, read_sheet
+from misfault.formats.tables import find_roles, read_sheet
 
 _NAMES = {"x": ("x",), "y": ("y", "offset"), "z": ("z", "height", "altitude"), "time": ("t", "time")}
-
-
-def _roles(columns: list[Column]) -> dict[str, Column]:
-    return {role: column for role, names in _NAMES.items() for column in reversed(columns) if column.name in names}
 
 
 def load_path(path: str | os.PathLike[str]) -> tuple[Floats, Floats | None]:
@@ -23,13 +19,15 @@ def load_path(path: str | os.PathLike[str]) -> tuple[Floats, Floats | None]:
     Returns the points, (n, 3) in metres, and their times in seconds or None: what `fields.fly_path` takes.
     """
     sheet = read_sheet(
-        Path(path), lambda columns: _roles(columns).keys() >= set("xyz"), 'the columns "x (m)", "y (m)" and "z (m)"'
+        Path(path),
+        lambda columns: find_roles(columns, _NAMES).keys() >= set("xyz"),
+        'the columns "x (m)", "y (m)" and "z (m)"',
     )
-    roles = _roles(columns_of(sheet.header))
+    roles = sheet.roles(_NAMES)
     values = np.array(
         [
             [
-                sheet.quantity(row, column, limits.CLOCK if role == "time" else limits.FAR_OFFSET)
+                sheet.quantity(row, column, limits.CLOCK if role == "time" else limits.COORDINATE)
                 for role, column in roles.items()
             ]
             for row in sheet.rows

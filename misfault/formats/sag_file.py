@@ -11,7 +11,10 @@ from misfault.line.sag_table import SagTable
 
 _WANTED = 'a column "span (ft)" and one for each temperature, like "60 °F (in)"; or "span", "temperature" and "sag"'
 _SPAN_NAMES = ("span", "length", "span length")
-_TEMPERATURE = re.compile(r"(?i)[-−+]?\d+(?:[.,]\d+)?\s*(?:(?:°|º|deg\.?)?\s*[cf]\b|[℃℉])")
+# A dash after a letter, or a spaced one within a heading, is punctuation and not a minus.
+_TEMPERATURE = re.compile(
+    r"(?i)(^[-−–]\s*|(?<![a-z])[-−–])?(\d+(?:[.,]\d+)?)\s*(?:(?:°|º|deg\.?|degrees)?\s*([cf])\b|([℃℉]))"
+)
 
 
 def _named(columns: list[Column], *names: str) -> Column | None:
@@ -42,9 +45,9 @@ def _heading_temperature(sheet: Sheet, column: Column) -> float | None:
     match = _TEMPERATURE.search(column.heading.replace("_", " "))
     try:
         return (
-            limits.TEMPERATURE.read(match[0].replace(".", "") if "deg." in match[0].lower() else match[0]).value
-            if match
-            else None
+            None
+            if match is None
+            else limits.TEMPERATURE.read(f"{'-' * bool(match[1])}{match[2]} {match[3] or match[4]}").value
         )
     except ValueError as error:
         sheet.complain(sheet.header, str(error), column)
@@ -64,7 +67,7 @@ def load_sag_table(path: str | os.PathLike[str]) -> SagTable:
             sheet, column
         )
     for column in set(columns) - {span_column, temperature_column} - set(_sag_columns(columns)):
-        if re.match(r"[-−+]?\d", column.name) and "tension" not in column.name:
+        if re.match(r"[-−–+]? ?\d", column.name) and "tension" not in column.name:
             sheet.complain(sheet.header, 'needs the unit of its temperature, like "60 °F (in)"', column)
     sags: dict[float | None, dict[float, float]] = {}
     for row in sheet.rows:

@@ -156,10 +156,20 @@ def _circuit(table: Table, name: str, shared: dict[str, Any]) -> list[SectionWir
     if written is not None and sorted(phasing) != list("abc"):
         table.complain("phasing", 'must be an order of a, b and c, like "cba"', written)
         return []
+    # The third harmonic and its multiples are in phase, so they add up in the neutral.
+    triplens = {
+        order: (0j, -3 * phasors[1])
+        for order, phasors in _driven(voltage, current, shares)["harmonics"].items()
+        if order % 3 == 0
+    }
     wires = []
     for phase, (offset, height) in zip([*phasing, "n"], places.values(), strict=False):
         turn = cmath.rect(1, -"abc".find(phase) * math.tau / 3)
-        own = {"circuit": name, **_driven(voltage * turn, current * turn, shares)} if phase != "n" else {"bundle": 1}
+        own = (
+            {"circuit": name, **_driven(voltage * turn, current * turn, shares)}
+            if phase != "n"
+            else {"bundle": 1, "harmonics": triplens}
+        )
         wires.append(
             SectionWire(
                 name=f"{name}.{phase}", **shared | own | {"offset": shared["offset"] + offset, "height": height}

@@ -48,6 +48,11 @@ def sweep_table(case: Case) -> tuple[dict[str, Any], dict[str, Any]]:
     source = source_of(case)
     table = source.top().table("sweep")
     keep, file, keep_slope = table.choice("keep", ("tension", "sag")), table.text("sag_table"), table.flag("keep_slope")
+    for name in _others(table):
+        if "." not in name and name.casefold() not in ("frequency", "conductor"):
+            table.complain(
+                name, f"is not a known key.{suggestion(name, table.asked)} Write a key to vary like span.length"
+            )
     if keep and file:
         table.complain("keep", "cannot be given with sag_table. Remove one", keep)
     if table.reader.problems:

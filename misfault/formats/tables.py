@@ -4,8 +4,9 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -53,6 +54,14 @@ class Sheet:
         key = f'row {row.number}, column "{column.heading}"' if column else f"row {row.number}"
         self.problems.append(Problem(key, message, f'"{row.cell(column.place)}"' if column else None, self.file))
 
+    def roles(self, names: Mapping[str, tuple[str, ...]]) -> dict[str, Column]:
+        """The column of each role that has one. Two for one role are a problem, since either could be meant."""
+        found = find_roles(columns_of(self.header), names)
+        for role, (first, *others) in found.items():
+            if others:
+                self.complain(self.header, f'could be the {role}, as could "{first.heading}". Keep one', others[0])
+        return {role: columns[0] for role, columns in found.items()}
+
     def quantity(self, row: Row, column: Column, quantity: Quantity, frequency: float = 60.0) -> float | None:
         """A cell's SI value, in its own unit or else its column's."""
         text = row.cell(column.place)
@@ -80,23 +89,50 @@ def columns_of(header: Row) -> list[Column]:
     return found
 
 
+def find_roles(columns: list[Column], names: Mapping[str, tuple[str, ...]]) -> dict[str, list[Column]]:
+    """For each role that has any, the columns whose name is one of that role's."""
+    found = {role: [column for column in columns if column.name in spellings] for role, spellings in names.items()}
+    return {role: matches for role, matches in found.items() if matches}
+
+
 def read_sheet(path: Path, is_header: Callable[[list[Column]], bool], wanted: str) -> Sheet:
-    """The first table in a file whose header `is_header` accepts. `wanted` describes that header, for the error."""
-    for rows, typed in _readings(path):
-        for index, row in enumerate(rows[:50]):
-            if is_header(columns_of(row)):
-                below = [other for other in rows[index + 1 :] if other.cells != row.cells]  # printed pages repeat it
-                if below and _is_units_row(below[0]):
-                    row = _with_units(row, below.pop(0))
-                if not 0 < len(below) <= MOST_ROWS:
-                    raise file_error(
-                        path, f"has {len(below):,} rows below its header; it needs from 1 to {MOST_ROWS:,}"
-                    )
-                sheet = Sheet(str(path), rows[:index], row, below, None if typed else _decimal_mark(below))
-                for overlong in (other for other in below if not typed and any(other.cells[len(row.cells) :])):
-                    sheet.complain(overlong, "has more cells than the header. Put quotes round a number with a comma")
-                return sheet
-    raise file_error(path, f"has no header row that can be recognised. It needs {wanted}")
+    """The table whose header `is_header` accepts. `wanted` describes that header, for the error.
+
+    Of a workbook with several such sheets, the path names one: "sags.xlsx#336 AAC".
+    """
+    name, _, chosen = (path.name, "", "") if path.exists() else path.name.partition("#")
+    file = path.with_name(name) if name else path
+    is_workbook = _is_workbook(file)
+    readings = _workbook_rows(file) if is_workbook else _text_rows(file)
+    found = (
+        (label, rows, index)
+        for label, rows in readings
+        if chosen.casefold() in ("", label.casefold())
+        for index in islice((index for index, row in enumerate(rows[:50]) if is_header(columns_of(row))), 1)
+    )
+    tables = list(found if is_workbook else islice(found, 1))
+    if not tables:
+        where = f'has no sheet "{chosen}" with a' if chosen else "has no"
+        raise file_error(file, f"{where} header row that can be recognised. It needs {wanted}")
+    if len(tables) > 1:
+        listed = ", ".join(label for label, *_ in tables)
+        raise file_error(file, f'has such a table on several sheets: {listed}. Name one, like "{name}#{tables[0][0]}"')
+    return _sheet(path, *tables[0][1:], is_workbook)
+
+
+def _sheet(path: Path, rows: list[Row], index: int, is_workbook: bool) -> Sheet:
+    header = rows[index]
+    below = [row for row in rows[index + 1 :] if row.cells != header.cells]  # printed pages repeat it
+    if below and _is_units_row(below[0]):
+        header = _with_units(header, below.pop(0))
+    while below and re.match(r"(?i)\*|notes?\b|source\b", below[-1].cells[0]):
+        below.pop()
+    if not 0 < len(below) <= MOST_ROWS:
+        raise file_error(path, f"has {len(below):,} rows below its header; it needs from 1 to {MOST_ROWS:,}")
+    sheet = Sheet(str(path), rows[:index], header, below, None if is_workbook else _decimal_mark(below))
+    for overlong in (row for row in below if not is_workbook and any(row.cells[len(header.cells) :])):
+        sheet.complain(overlong, "has more cells than the header. Put quotes round a number with a comma")
+    return sheet
 
 
 def _is_units_row(row: Row) -> bool:
@@ -111,30 +147,31 @@ def _with_units(header: Row, units_row: Row) -> Row:
     return Row(header.number, cells)
 
 
-def _readings(path: Path) -> Iterator[tuple[list[Row], bool]]:
-    """The rows of each sheet of a workbook, or of a text file split at each possible delimiter."""
-    if path.is_file():
-        with path.open("rb") as file:
-            is_workbook = file.read(4) in _SPREADSHEET_MARKS
-        if is_workbook:
-            yield from ((rows, True) for rows in _workbook_rows(path))
-            return
+def _is_workbook(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(4) in _SPREADSHEET_MARKS
+
+
+def _text_rows(path: Path) -> Iterator[tuple[str, list[Row]]]:
+    """The rows, split at each possible delimiter in turn."""
     text = unfenced(read_text(path, MOST_BYTES))
     for delimiter in "\t;,|":
         try:
             lines = list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
             raise file_error(path, f"cannot be read as CSV: {error}. Check its quotes") from None
-        yield [row for row in _rows(lines) if not re.fullmatch(r"#\s.*|#[^\d].*", row.cells[0])], False
+        yield delimiter, [row for row in _rows(lines) if not row.cells[0].startswith("# ")]
 
 
-def _workbook_rows(path: Path) -> list[list[Row]]:
+def _workbook_rows(path: Path) -> Iterator[tuple[str, list[Row]]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
-        sheets = map(workbook.get_sheet_by_name, workbook.sheet_names)
-        return [_rows(sheet.to_python(skip_empty_area=False)) for sheet in sheets]
+        for name in workbook.sheet_names:
+            yield name, _rows(workbook.get_sheet_by_name(name).to_python(skip_empty_area=False))
     except CalamineError as error:
         raise file_error(path, f"cannot be read as a workbook: {error}. Save it again as .xlsx or .csv") from None
 

@@ -99,7 +99,10 @@ def read_axis(key: Key, values: Any, frequency: float) -> Axis:
             raise ValueError("has no values")
     except ValueError as error:
         raise InputError(Problem(key.name, str(error), written(values))) from None
-    return Axis(key.name, found, key.quantity.sort if key.quantity else None)
+    axis = Axis(key.name, found, key.quantity.sort if key.quantity else None)
+    if len(found) == 1 and key.quantity and isinstance(values, str) and re.search(r"\d,(?!\d{3}\b)\d", values):
+        return axis._replace(note=f'{key.name}: "{values}" is read as one value. To list several, give each its unit.')
+    return axis
 
 
 def _split_texts(text: str) -> list[str]:
@@ -112,6 +115,12 @@ def read_quantities(text: str, quantity: Quantity, frequency: float) -> list[flo
     plain = quantity.kind is units.NUMBER and ";" not in text  # with no unit to follow, every comma separates
     found = []
     for item in text.split(",") if plain else units.split_list(text):
+        if (
+            (both := re.match(r"(\d{2,}),(\d\d|\d{4,})(?![\d.,])", item))
+            and int(both[2]) > int(both[1])
+            and both[2][-1] == "0"
+        ):
+            raise ValueError("could be one value or two. Give each value its unit, and write decimals with a point")
         ends = [quantity.parse(part, frequency).value for part in item.split(":")]
         if len(ends) not in (1, 3):
             raise ValueError("has a range that is not first:last:step, like 100 ft:400 ft:10 ft")
@@ -126,6 +135,8 @@ def _stepped(first: float, last: float, step: float) -> list[float]:
     if step == 0:
         raise ValueError("has a step of zero")
     steps = abs((last - first) / step)
+    if 0 < steps < 1 - 1e-9:
+        raise ValueError("has a step longer than its range. Write first:last:step")
     if steps >= limits.MOST_CASES:
         raise ValueError(f"has {steps:,.0f} values; a study takes up to {limits.MOST_CASES:,} cases. Take longer steps")
     values = first + math.copysign(step, last - first) * np.arange(math.ceil(steps - 1e-6))

@@ -103,7 +103,8 @@ def _draw_map(axes: Axes, result: Plane, values: Floats, colouring: tuple[Normal
     axes.set_facecolor("#D8D2C8")
     axes.grid(False)
     image = axes.imshow(values, colouring[1], colouring[0], extent=extent, origin="lower", interpolation="nearest")
-    axes.figure.colorbar(image, ax=axes, label=label, shrink=0.85)
+    ticks = LogLocator(subs=(1, 3)) if isinstance(colouring[0], LogNorm) else None
+    axes.figure.colorbar(image, ax=axes, label=label, shrink=0.85, ticks=ticks, format="%g").minorticks_off()
     section_text.sketch(axes, result.section, labels=False)
     axes.set(
         xlim=extent[:2],

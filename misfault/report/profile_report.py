@@ -30,8 +30,10 @@ def _verdict(result: Profile) -> Verdict:
     peaks = " and ".join(
         f"{name.upper()} at {show(getattr(fields, name).rms[_peak(result, name)], sort, section.units)}"
         for name, sort in _SORTS.items()
+        if np.isfinite(getattr(fields, name).rms).any()
     )
-    sentence = f"At a height of {show(section.survey.height, 'height', section.units)}, the profile peaks with {peaks}."
+    height = show(section.survey.height, "height", section.units)
+    sentence = f"At a height of {height}, the profile peaks with {peaks or 'no value'}."
     if result.within_limit is None or limit is None:
         return Verdict("FIELDS", sentence, "doubtful" if result.warnings else "good")
     where = "At and beyond the edges of the right-of-way" if result.edges else "Across the line"

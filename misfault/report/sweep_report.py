@@ -59,6 +59,10 @@ def findings(result: SweepResult) -> list[Block]:
         )
     elif unrun:
         verdict = Verdict("INCOMPLETE", f"Of {total:,} cases, {clear:,} clear{unrun}.", "doubtful")
+    elif any("too-short" in note for note in set(result._notes)):
+        verdict = Verdict(
+            "INCOMPLETE", f"None of {total:,} cases touches, but some end before their swing is over.", "doubtful"
+        )
     else:
         least = show(float(result.margin.min()), "distance", result.case.units)
         least += f", at {_place(result, int(result.margin.argmin()))}"

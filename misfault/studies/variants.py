@@ -20,6 +20,7 @@ class Axis(NamedTuple):
     key: str
     values: Sequence[Value]
     sort: str | None
+    note: str = ""  # a doubt about how they were read
 
     def text(self, value: Value, system: UnitSystem) -> str:
         return show(float(value), self.sort, system) if self.sort else str(value)
@@ -52,22 +53,31 @@ def _by_tension(wire: Wire, length: float, rise: float) -> Wire:
 
 @dataclass(frozen=True)
 class Restringing:
-    """How the wires of a span that was described at `length` are strung at another."""
+    """How the wires of a span that was described at `length` are strung at another.
+
+    Those in `given_sags` keep their sag whatever `keep` says. `table_wire` has the span's own sag, which a table replaces.
+    """
 
     length: float
     keep: Keep
     keep_slope: bool
+    given_sags: tuple[str, ...]
+    table_wire: str
 
     def describe(self) -> str:
         wires = (
             f"the sag follows {self.keep.name}" if isinstance(self.keep, SagTable) else f"wires keep their {self.keep}"
         )
+        wires += ", but for a sag that is varied" if self.given_sags else ""
         return f"{wires}; the ground keeps its {'slope' if self.keep_slope else 'rise'}"
 
     def kept(self, wires: Sequence[Wire], rise: float) -> list[Wire]:
         """The wires, each given by what it keeps."""
         if self.keep == "tension":
-            return [_by_tension(wire, self.length, rise) for wire in wires]
+            return [
+                wire if wire.name.casefold() in self.given_sags else _by_tension(wire, self.length, rise)
+                for wire in wires
+            ]
         return [replace(wire, sag=strung_sag(wire, self.length, rise), tension=None) for wire in wires]
 
     def changes(self, arguments: dict[str, Any], kept: list[Wire], system: UnitSystem) -> dict[str, Any]:
@@ -78,9 +88,10 @@ class Restringing:
         if isinstance(self.keep, SagTable):
             temperature = arguments["weather"] and arguments["weather"].temperature
             temperature = arguments["sag_temperature"] if temperature is None else temperature
-            # The sag that most wires have follows the table, and the others stay in proportion to it.
             sags = [wire.sag or 0.0 for wire in kept]
-            scale = self.keep.sag(arguments["length"], temperature, system) / max(sags, key=sags.count)
+            scale = self.keep.sag(arguments["length"], temperature, system) / next(
+                (wire.sag or 0.0 for wire in kept if wire.name == self.table_wire), sags[0]
+            )
             wires = [replace(wire, sag=sag * scale) for wire, sag in zip(kept, sags, strict=True)]
             changes |= {"wires": wires, "sag_temperature": temperature}
         return changes

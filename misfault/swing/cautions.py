@@ -18,6 +18,7 @@ IN_PLANE_SHARE = 0.25
 NEGLIGIBLE_LOAD = 0.01  # of the wire's weight
 THIN_MARGIN = 0.25  # of the distance that the swing closed
 _LOW_CURRENT = 100.0
+_LOW_PICKUP = 10.0
 _DENSITIES = (900.0, 9500.0)  # kg/m³ over the outside diameter: from covered aluminium to solid copper
 
 # Its kind, by which a study counts it, and its text.
@@ -38,6 +39,11 @@ def input_cautions(case: Case, rest: Rest) -> Iterator[Caution]:
                 "A breaker takes some 3 to 5 cycles more."
             ),
         )
+    if (device := case.protection) and min(
+        (device.slow.pickup or math.inf) / _LOW_PICKUP,
+        (device.instantaneous or math.inf) / (device.slow.pickup or _LOW_PICKUP),
+    ) < 1:
+        yield "pickup", "A pickup is very low, or the instantaneous one is below the curve's. Give primary amperes."
     tight, odd = {}, []
     for wire, tension in zip(case.wires, rest.wires["support_tension"].tolist(), strict=True):
         conductor = wire.conductor

@@ -44,6 +44,16 @@ def test_points_are_joined_on_log_log_axes_and_never_extrapolated():
     assert [curve.time(current) for current in (99, 100, 200, 1000, 9000)] == approx([math.inf, 10, 2.5, 0.1, 0.1])
 
 
+def test_two_points_at_one_current_are_a_step_down():
+    curve = TripCurve(points=[(200, 10), (4000, 0.5), (4000, 0.05), (8000, 0.05)])
+    assert [curve.time(current) for current in (3999.9, 4000)] == approx([0.5, 0.05], rel=1e-3)
+
+
+def test_a_pickup_that_looks_like_secondary_amperes_warns(case_file):
+    case = load_case(case_file(PROTECTED + 'instantaneous = "80 A"\ninterrupting_time = "3 cycles"'))
+    assert "primary amperes" in simulate(case).warnings[0]
+
+
 def test_a_reclosers_sequence():
     device = Protection(
         slow=TripCurve(curve="IEC very inverse", pickup=300, time_dial=0.2),
@@ -82,7 +92,7 @@ def test_a_real_reclosers_curves(case_file):
     [
         (("[protection]", 'duration = "1 s"\n[protection]'), "cannot be given with"),
         (("[protection]", 'reclose = ["1 s"]\n[protection]'), "belongs under"),
-        (("very", "vary"), 'Did you mean "IEEE very inverse"'),
+        (("very", "vary"), 'Give one of "IEEE moderately inverse"'),
         (("IEEE very inverse", "definite"), "delay: is missing"),
         (("400 A", "2 kA"), "never trips at 2000 A"),
         (("400 A", "1990 A"), "s to trip"),

@@ -26,6 +26,7 @@ def test_lines_move_and_switch_their_wires(case_file):
         "feeder.c",
         "feeder.n",
     ]
+    assert wires["feeder.n"].harmonics == {3: (0, approx(-3 * wires["feeder.b"].harmonics[3][1]))}
     assert section.units == "us"
 
 

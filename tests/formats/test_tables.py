@@ -50,6 +50,24 @@ def test_a_sag_table_on_the_second_sheet_of_a_workbook(tmp_path):
         sheet.append(row)
     workbook.save(tmp_path / "sags.xlsx")
     assert sags(tmp_path / "sags.xlsx") == EXPECTED
+    workbook.copy_worksheet(sheet).title = "Raven"
+    workbook.save(tmp_path / "sags.xlsx")
+    assert sags(tmp_path / "sags.xlsx#raven") == EXPECTED
+    with pytest.raises(InputError, match="several sheets"):
+        sags(tmp_path / "sags.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("heading", "celsius"),
+    [("–10 °C", -10), ("- 10 °C", -10), ("Sag at −10C", -10), ("Sag-50F", 10), ("50 degrees F", 10)],
+)
+def test_the_sign_of_a_temperature(case_file, heading, celsius):
+    assert sags(case_file(f"span (m),{heading} (m)\n50,1\n* final sags\n", name="sags.csv")) == approx([celsius, 50, 1])
+
+
+def test_two_columns_that_could_be_the_time_are_refused(case_file):
+    with pytest.raises(InputError, match="Keep one"):
+        read_curves(case_file("current (A),trip time (s),clearing time (s)\n1,2,3\n", name="curves.csv"), 60)
 
 
 def test_between_rows_and_columns(case_file):

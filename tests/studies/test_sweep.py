@@ -78,6 +78,25 @@ def test_a_varied_sag_is_taken_as_given_at_every_length():
     assert result.min_distance.item() == approx(simulate(pair(length=120, sag=1.0)).min_distance)
 
 
+def test_varying_one_wires_sag_leaves_the_others_their_tension():
+    case = replace(pair(), wires=[*pair().wires, replace(pair().wires[0], name="c", start=(5, 12), end=(5, 12))])
+    alone, both = (
+        sweep(case, {"span.length": [120], **more}).min_distance.item() for more in ({}, {"wires.c.sag": [1.3]})
+    )
+    assert both == approx(alone)
+
+
+@pytest.mark.parametrize("own", ["a", "b"])
+def test_a_sag_table_replaces_the_spans_sag_whichever_wire_has_its_own(case_file, own):
+    case = load_case(case_file(LEVEL, (f"[wires.{own}]", f'[wires.{own}]\nsag = "40 in"')))
+    table = misfault.load_sag_table(case_file("span (ft),sag (in)\n250,52\n", name="sags.csv"))
+    assert sweep(case, {"span.length": "250 ft"}, keep=table).min_distance == approx([simulate(case).min_distance])
+
+
+def test_one_value_with_a_decimal_comma_says_so():
+    assert "read as one value" in sweep(pair(), {"fault.current": "2,6 kA"}).warnings[0]
+
+
 def test_the_ground_can_keep_its_slope():
     result = sweep(pair(rise=20), {"span.length": [40]}, keep="sag", keep_slope=True)
     assert result.min_distance.item() == approx(simulate(pair(length=40, rise=10)).min_distance)
@@ -141,6 +160,8 @@ def test_lists_and_ranges(key, text, values):
         ({"span.length": "100:400:10"}, "has no unit"),
         ({"span.length": "100 ft:400 ft"}, "first:last:step"),
         ({"span.length": "100 ft:400 ft:0"}, "step of zero"),
+        ({"fault.current": "2000,6000 A"}, "one value or two"),
+        ({"fault.current": "2 kA:500 A:6 kA"}, "first:last:step"),
         ({"span.length": [float("nan")]}, "finite"),
         ({"span.length": "1 m:1000 m:0.1 m", "fault.current": "1 A:9999 A:1 A"}, "limit is 10,000,000"),
         ({"conductor.name": "Raven, Ravn"}, 'Did you mean "Raven"'),
@@ -162,5 +183,7 @@ def test_the_case_file_can_say_what_to_vary(case_file):
         replace(case), {"span.length": np.array([200, 250, 300]) * FOOT, "fault.x_over_r": [0, 2.125]}, keep="sag"
     )
     assert sweep(case).min_distance == approx(by_hand.min_distance)
+    with pytest.raises(InputError, match='Did you mean "sag_table"'):
+        misfault.span_limit(load_case(case_file(LEVEL + '[sweep]\nsagtable = "x.csv"')))
     with pytest.raises(InputError, match="has no unit"):
         sweep(load_case(case_file(LEVEL + "[sweep]\nspan.length = [200, 300]")))

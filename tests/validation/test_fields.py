@@ -96,11 +96,11 @@ def test_arl_line_currents_and_fields_on_the_ground(case_file):
 def test_every_file_of_sce_fields():
     paths = sorted(outside_data("fields").glob("*.FLD"))
     assert len(paths) == 12
-    for path in paths:
+    for path in paths:  # FIELDS prints three decimals, so 0.0005 is its rounding alone
         found = compare(path)
         assert round(found.b, 4) <= 0.0007, path.name
         assert found.e_share <= 0.014, path.name
-        assert found.e_as_fields <= 0.0005 * (1 + 1e-9), path.name
+        assert round(found.e_as_fields, 4) <= 0.0005, path.name
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("fields-*.toml")), ids=lambda path: path.stem)
