@@ -10,7 +10,7 @@ from misfault.lazy import load_name
 from misfault.version import __version__
 
 if TYPE_CHECKING:
-    from misfault.design import clearing_time, risk, span_limit, sweep
+    from misfault.design import clearing_time, fix, risk, span_limit, sweep
     from misfault.errors import InputError, MisfaultError, SimulationError
     from misfault.faults.fault import Fault
     from misfault.faults.operation import Operation
@@ -25,13 +25,15 @@ if TYPE_CHECKING:
     from misfault.line.structures import Attachment, find_structure
     from misfault.report.files import write_report
     from misfault.studies.clearing_time import ClearingPoint, ClearingTimeResult
+    from misfault.studies.remedies import FixResult, Remedy
     from misfault.studies.risk import RiskResult
     from misfault.studies.runner import Runner
     from misfault.studies.span_limit import SpanLimitResult, SpanRanges
     from misfault.studies.sweep import SweepResult
     from misfault.swing.case import Case, Simulation, Weather, Wire
+    from misfault.swing.hardware import Spacer, Supports, Suspension
     from misfault.swing.history import History
-    from misfault.swing.result import PairResult, Result, WireResult
+    from misfault.swing.result import PairResult, Result, SpacerResult, WireResult
     from misfault.swing.section import cross_section
     from misfault.swing.simulation import simulate
 
@@ -42,20 +44,26 @@ __all__ = [
     "ClearingTimeResult",
     "Conductor",
     "Fault",
+    "FixResult",
     "History",
     "InputError",
     "MisfaultError",
     "Operation",
     "PairResult",
     "Protection",
+    "Remedy",
     "Result",
     "RiskResult",
     "Runner",
     "SagTable",
     "Simulation",
     "SimulationError",
+    "Spacer",
+    "SpacerResult",
     "SpanLimitResult",
     "SpanRanges",
+    "Supports",
+    "Suspension",
     "SweepResult",
     "TripCurve",
     "Weather",
@@ -67,6 +75,7 @@ __all__ = [
     "fields",
     "find_conductor",
     "find_structure",
+    "fix",
     "load_case",
     "load_path",
     "load_sag_table",
@@ -79,7 +88,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "design": ("clearing_time", "risk", "span_limit", "sweep"),
+    "design": ("clearing_time", "fix", "risk", "span_limit", "sweep"),
     "errors": ("InputError", "MisfaultError", "SimulationError"),
     "faults.fault": ("Fault",),
     "faults.operation": ("Operation",),
@@ -94,13 +103,15 @@ _HOMES = {
     "line.structures": ("Attachment", "find_structure"),
     "report.files": ("write_report",),
     "studies.clearing_time": ("ClearingPoint", "ClearingTimeResult"),
+    "studies.remedies": ("FixResult", "Remedy"),
     "studies.risk": ("RiskResult",),
     "studies.runner": ("Runner",),
     "studies.span_limit": ("SpanLimitResult", "SpanRanges"),
     "studies.sweep": ("SweepResult",),
     "swing.case": ("Case", "Simulation", "Weather", "Wire"),
+    "swing.hardware": ("Spacer", "Supports", "Suspension"),
     "swing.history": ("History",),
-    "swing.result": ("PairResult", "Result", "WireResult"),
+    "swing.result": ("PairResult", "Result", "SpacerResult", "WireResult"),
     "swing.section": ("cross_section",),
     "swing.simulation": ("simulate",),
 }

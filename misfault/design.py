@@ -14,6 +14,7 @@ from misfault.formats.toml_table import look_up
 from misfault.formats.variations import LENGTH, Key, find_keys, read_axis, vary_case
 from misfault.line.sag_table import SagTable
 from misfault.studies.clearing_time import ClearingTimeResult, run_clearing_time
+from misfault.studies.remedies import FixResult, run_fix
 from misfault.studies.risk import RiskResult, run_risk
 from misfault.studies.runner import Runner
 from misfault.studies.span_limit import SpanLimitResult, run_span_limit
@@ -241,3 +242,29 @@ def risk(
             f"Nothing was given as uncertain, so this assumes: {assumed}. Give your own in [risk] or by --uncertain."
         )
     return run_risk(case, read_uncertainty(case, listed or DEFAULT_UNCERTAINTY), int(samples), int(seed), notes, runner)
+
+
+def fix(
+    case: Case,
+    *,
+    margin: float = 0.15,
+    sag_tolerance: float = 0.05,
+    tension_limit: float = 0.35,
+    runner: Runner | None = None,
+) -> FixResult:
+    """Find the least change of each kind that clears the span.
+
+    Args:
+        case: The span and its fault.
+        margin: Metres beyond contact that a remedy must keep.
+        sag_tolerance: The share by which each wire's sag may be off. A remedy must not touch even then.
+        tension_limit: The share of rated strength to which a wire may be pulled; 0.35 is the NESC's, unloaded.
+        runner: How to run the cases.
+    """
+    at_rest(case)
+    refuse([
+        *limits.FLASHOVER_GAP.problems("margin", margin, case.units),
+        *limits.SAG_TOLERANCE.problems("sag_tolerance", sag_tolerance),
+        *limits.SHARE.problems("tension_limit", tension_limit),
+    ])  # fmt: skip
+    return run_fix(case, margin, sag_tolerance, tension_limit, runner)

@@ -110,6 +110,13 @@ EXPANSION = Quantity(units.EXPANSION, "expansion", '"23e-6 /°C" or "12.8e-6 /°
 STRENGTH = Quantity(units.FORCE, "force", '"6150 lbf" or "27.4 kN"', 100, 1e7, (1e3, 1e6))
 RESISTANCE = Quantity(units.RESISTANCE_PER_LENGTH, "resistance", '"0.17 ohm/km"', 1e-6, 0.1, (1e-5, 1e-2))
 
+HEAT_CAPACITY = Quantity(units.HEAT_CAPACITY, "heat capacity", '"423 J/m/K"', 1, 1e5, (10, 1e4))
+
+SPACER_POSITION = Quantity(units.LENGTH, "length", '"125 ft" or "50 %"', 0, 3e4, (2, 3000))
+LUMPED_MASS = Quantity(units.MASS, "lumped mass", '"5 lb" or "2 kg"', 0, 1e4, (0.1, 900))
+SUPPORT_STIFFNESS = Quantity(units.SPRING_RATE, "spring rate", '"500 lbf/in" or "90 kN/m"', 1e3, 1e8, (5e3, 5e6))
+INSULATOR_LENGTH = Quantity(units.LENGTH, "distance", '"24 in" or "0.6 m"', 0.05, 20)
+
 FREQUENCY = Quantity(units.FREQUENCY, "frequency", '"60 Hz"', 15, 400)
 CURRENT = Quantity(units.CURRENT, "current", '"3980 A" or "4 kA"', 0, 3e5, (100, 1e5))
 DURATION = Quantity(units.TIME, "time", '"0.24 s" or "15 cycles"', 0.001, LONGEST_RUN, (0.008, LONGEST_RUN))
@@ -125,6 +132,7 @@ TIME_DIAL = Quantity(units.NUMBER, "number", "2.5", 0.001, 100)
 MULTIPLE = Quantity(units.NUMBER, "number", "2.5", 0.01, 1e4, (0.5, 500))
 TRIP_TIME = DURATION._replace(least=1e-4, most=1e6, plausible=(0.001, 1e4))
 SHOT_COUNT = Quantity(units.NUMBER, "number", "2", 1, MOST_SHOTS)
+SAG_TOLERANCE = SHARE._replace(most=0.5, example='"5 %"')
 SAMPLES = Quantity(units.NUMBER, "number", "4096", 16, 2**20)
 SEED = Quantity(units.NUMBER, "number", "1", 0, 1e8)
 

@@ -97,6 +97,14 @@ TEMPERATURE = _kind("a temperature", {
 })  # fmt: skip
 EXPANSION = _kind("an expansion per degree", {"/K|/°c|/c|/degc": Unit(1), "/°F|/f|/degf": Unit(1.8, "us")})
 DENSITY = _kind("a density", {"kg/m3|kg/m^3": Unit(1), "lb/ft3|lb/ft^3": Unit(POUND / FOOT**3, "us")})
+MASS = _kind("a mass", {"kg": Unit(1), "g": Unit(0.001), "lb|lbs|pound|pounds": Unit(POUND, "us")})
+SPRING_RATE = _kind("a force per length", {
+    "N/m": Unit(1), "kN/m|N/mm": Unit(1e3), "MN/m|kN/mm": Unit(1e6),
+    "lbf/in|lb/in": Unit(POUND_FORCE / INCH, "us"), "lbf/ft|lb/ft": Unit(POUND_FORCE / FOOT, "us"),
+})  # fmt: skip
+HEAT_CAPACITY = _kind("a heat capacity per length", {
+    "J/m/K|J/K/m|J/m/°C|J/(m·K)": Unit(1), "J/ft/°F|J/ft/F": Unit(1.8 / FOOT, "us"),
+})  # fmt: skip
 VOLTAGE = _kind("a voltage", {"V|volt|volts": Unit(1), "kV|kilovolts": Unit(1e3)})
 POWER = _kind("a power", {"W|watt|watts": Unit(1), "kW": Unit(1e3), "MW": Unit(1e6), "GW": Unit(1e9)})
 RESISTIVITY = _kind("a resistivity", {"ohm·m|ohmm|ohm-m|ohm.m|ohm*m|ohm-metres|ohm-meters": Unit(1)})
@@ -251,6 +259,10 @@ DISPLAYS: dict[str, dict[UnitSystem, Display]] = {
     "density": {"si": Display("kg/m3", 1, 3), "us": Display("lb/ft3", POUND / FOOT**3, 4)},
     "torque": {"si": Display("N·m", 1, 2), "us": Display("lbf·ft", POUND_FORCE * FOOT, 2)},
     "energy": {"si": Display("J", 1, 3), "us": Display("ft·lbf", POUND_FORCE * FOOT, 3)},
+    "lumped mass": {"si": Display("kg", 1, 1), "us": Display("lb", POUND, 1)},
+    "spring rate": {"si": Display("kN/m", 1e3, 1), "us": Display("lbf/in", POUND_FORCE / INCH, 0)},
+    "warming": {"si": Display("°C", 1, 1), "us": Display("°F", 5 / 9, 1)},
+    "heat capacity": _both(Display("J/m/K", 1, 0)),
     "flux density": {"si": Display("µT", 1e-6, 3), "us": Display("mG", 1e-7, 2)},
     "elastance": {"si": Display("km/µF", 1e9, 5), "us": Display("mi/µF", MILE * 1e6, 5)},
     "capacitance": {"si": Display("pF/m", 1e-12, 4), "us": Display("pF/mi", 1e-12 / MILE, 0)},

@@ -16,7 +16,7 @@ from misfault.version import __version__
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     *(one_case.new, one_case.check, run.run, one_case.view),
-    *(studies.sweep, studies.span_limit, studies.clearing_time, studies.risk),
+    *(studies.sweep, studies.span_limit, studies.clearing_time, studies.risk, studies.fix),
     flight.flight,
     *(catalogs.conductors, catalogs.structures),
 ):

@@ -37,6 +37,7 @@ def conductors(
                 "axial_stiffness_n": entry.conductor.axial_stiffness,
                 "thermal_expansion_per_k": entry.conductor.thermal_expansion,
                 "rated_strength_n": entry.conductor.rated_strength,
+                "heat_capacity_j_per_k_m": entry.conductor.heat_capacity,
                 "resistance_ohm_per_m": entry.conductor.resistance,
             }
             for entry in found
@@ -50,7 +51,7 @@ def conductors(
             "Name": None, "Diameter": "diameter", "Mass": "mass", "Stiffness": "stiffness", "Expansion": "expansion",
             "Strength": "force", "DC, 20 C": "resistance",
         }  # fmt: skip
-        rows = [[getattr(entry.conductor, name) for name in ("name", *PROPERTIES)] for entry in found]
+        rows = [[getattr(entry.conductor, name) for name in ("name", *PROPERTIES)][: len(columns)] for entry in found]
         terminal.print_blocks([table(columns, rows, system)])
 
 

@@ -229,3 +229,33 @@ def risk(
         lambda case, runner: misfault.risk(case, given, samples=samples, seed=seed, runner=runner)
     )
     terminal.exit_if_contact(fail_on_contact and result.probability > 0)
+
+
+def fix(
+    case_file: CaseArgument,
+    margin: Annotated[
+        str | None, typer.Option(help='What a remedy must keep beyond contact. Default: "6 in" or "0.15 m".')
+    ] = None,
+    sag_tolerance: Annotated[str, typer.Option(help="How far each sag may be off, with the span still clear.")] = "5 %",
+    tension_limit: Annotated[
+        str, typer.Option(help="The share of rated strength that a wire may be pulled to.")
+    ] = "35 %",
+    out: Out = None,
+    as_json: JsonOrFilesOption = False,
+    units: UnitsOption = None,
+    model: ModelOption = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+) -> None:
+    """Find the least change of each kind that clears the span: sag, spacing, spacers, clearing or reclose time."""
+    tolerance, limit = (
+        limits.SAG_TOLERANCE.option("--sag-tolerance", sag_tolerance),
+        limits.SHARE.option("--tension-limit", tension_limit),
+    )
+
+    def study(case: "Case", runner: "Runner") -> object:
+        spare = limits.FLASHOVER_GAP.option("--margin", margin or ("6 in" if case.units == "us" else "0.15 m"))
+        return misfault.fix(case, margin=spare, sag_tolerance=tolerance, tension_limit=limit, runner=runner)
+
+    _Study("fix", case_file, out, as_json, units, model, workers, scheduler, restart).run(study)

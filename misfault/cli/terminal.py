@@ -124,7 +124,9 @@ def _print_table(table: Table) -> None:
 def calculating() -> Iterator[None]:
     from misfault.compiled import on_compiling
 
-    with on_compiling(lambda: say("First run: compiling for this computer, some 15 s. Later runs skip this.")):
+    with on_compiling(
+        lambda: say("First run: compiling for this computer, up to half a minute. Later runs skip this.")
+    ):
         yield
 
 

@@ -10,7 +10,7 @@ from misfault.faults.fault import Fault, listed
 from misfault.faults.protection import Protection, TripCurve
 from misfault.formats.case_file import Source, checked_case, read_source
 from misfault.formats.curve_file import CurveFile
-from misfault.formats.toml_table import Exact, given, look_up
+from misfault.formats.toml_table import Exact, by_number, given, look_up
 from misfault.line.structures import find_structure
 from misfault.swing.case import Case, Wire
 from misfault.units import UnitSystem, split_list
@@ -46,6 +46,16 @@ def source_of(case: Case) -> Source:
         "fault": _fault(case.fault),
         "protection": case.protection and _protection(case.protection, case.frequency, files),
         "operation": case.operation and asdict(case.operation),
+        "spacers": [
+            {
+                "wires": one.wires,
+                "mass": one.mass,
+                "position": f"{100 * one.fraction:.12f} %" if one.position is None else one.position,
+            }
+            for one in case.spacers
+        ],
+        "supports": case.supports and asdict(case.supports),
+        "suspension": case.suspension and asdict(case.suspension),
         "weather": case.weather and asdict(case.weather),
         "simulation": asdict(case.simulation),
     }
@@ -115,7 +125,7 @@ def with_value(document: Document, path: tuple[str, ...], value: Any) -> Documen
 def _set(table: Document, path: tuple[str, ...], value: Any, table_name: str = "") -> Document:
     name, *deeper = path
     key = next((key for key in table if key.strip().casefold() == name), name)
-    old = table.get(key)
+    old = by_number(table.get(key)) if name == "spacers" and not table_name else table.get(key)
     if deeper and deeper[0].isdigit() and name in ("duration", "reclose", "current"):
         shots = list(_shots(old))
         shots[int(deeper[0]) - 1] = value

@@ -11,6 +11,7 @@ from misfault.errors import InputError, Problem, refuse
 from misfault.faults.fault import Fault, listed
 from misfault.faults.operation import Operation
 from misfault.formats.case_fault import read_fault, read_protection
+from misfault.formats.case_hardware import read_spacers, read_supports, read_suspension
 from misfault.formats.case_wires import read_wires
 from misfault.formats.toml_table import Reader, Table, given, look_up, read_toml, written
 from misfault.swing.case import Case, Model, Simulation, Weather, timing_problems
@@ -113,6 +114,7 @@ def _read_simulation(top: Table) -> dict[str, Any]:
         model=table.choice("model", get_args(Model)),
         duration=table.quantity("duration", limits.DURATION),
         stop_at_contact=table.flag("stop_at_contact"),
+        heating=table.flag("heating"),
         flashover_gap=table.quantity("flashover_gap", limits.FLASHOVER_GAP),
     )
     return {"simulation": Simulation(**values)}
@@ -126,6 +128,9 @@ SECTIONS: dict[str, Callable[[Table], dict[str, Any]]] = {
     "fault": lambda top: {"fault": read_fault(top.table("fault"))},
     "protection": _read_protection,
     "operation": _read_operation,
+    "spacers": read_spacers,
+    "supports": read_supports,
+    "suspension": read_suspension,
     "weather": _read_weather,
     "simulation": _read_simulation,
 }

@@ -49,7 +49,13 @@ inception_angle = "0 deg"  # of the voltage; 0 gives about the largest offset
 # wind = "{wind}"  # across the span; positive blows toward the left
 # temperature = "{hot}"  # of the wires
 
+# [[spacers]]
+# wires = "a-b"
+# position = "50 %"  # or a distance from the start pole
+
 [simulation]
+model = "both"  # the closer approach governs; or "rigid", or "flexible"
+# heating = true  # the current heats the wires, and they sag more
 stop_at_contact = true
 # flashover_gap = "{gap}"  # air between two wires that counts as contact
 # duration = "10 s"  # by default, three swings after the last shot

@@ -72,6 +72,13 @@ def written(value: object) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
+def by_number(tables: Any) -> Any:
+    """A list of tables, or just one, as a table of them."""
+    if isinstance(tables, dict) and not all(isinstance(inner, dict) for inner in tables.values()):
+        tables = [tables]
+    return {str(number): table for number, table in enumerate(tables, start=1)} if isinstance(tables, list) else tables
+
+
 def given(**values: Any) -> dict[str, Any]:
     """The values that are not None, so that the others take their defaults."""
     return {name: value for name, value in values.items() if value is not None}
@@ -147,11 +154,16 @@ class Table:
         entry = self.entries.get(folded)
         return entry[1] if entry else None
 
-    def table(self, name: str, shorthand_for: str | None = None) -> "Table":
-        """The table under a key, empty if absent. With `shorthand_for`, a text stands for a table of that one key."""
+    def table(self, name: str, shorthand_for: str | None = None, numbered: bool = False) -> "Table":
+        """The table under a key, empty if absent. With `shorthand_for`, a text stands for a table of that one key.
+
+        With `numbered`, it is a list of tables, as [[name]] makes, and they are named "1", "2" and so on.
+        """
         if name.casefold() in self.children:
             return self.children[name.casefold()]
         value = self.raw(name)
+        if numbered and value is not None:
+            value = by_number(value)
         if shorthand_for and isinstance(value, str):
             value = {shorthand_for: value}
         if value is not None and not isinstance(value, dict):

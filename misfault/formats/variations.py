@@ -233,7 +233,7 @@ def vary_case(
             problems.append(
                 Problem(key.name, "would change nothing: its values mean the same, or every wire has its own")
             )
-        if (table := key.paths[0][0]) in ("protection", "operation") and look_up(
+        if (table := key.paths[0][0]) in ("protection", "operation", "suspension") and look_up(
             variants.source.document, [table]
         ) is None:
             problems.append(Problem(key.name, f"cannot be varied, since the case has no [{table}]"))

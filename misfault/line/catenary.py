@@ -10,7 +10,9 @@ import math
 from functools import lru_cache
 from types import SimpleNamespace
 
-from misfault.compiled import Record, part
+import numpy as np
+
+from misfault.compiled import Floats, Record, part
 from misfault.vectors import Vector, moved
 
 MOST_BEND = 1.7  # the series below hold to 1e-11 up to here: a sag of 22% of a level span
@@ -145,6 +147,16 @@ def hanging(wire: Record, sine: float, cosine: float) -> Vector:
 def point(wire: Record, direction: Vector, fraction: float, below: float) -> Vector:
     """The point `below` the chord along `direction`, which is what `hanging` gives."""
     return moved(moved((wire.start_x, wire.start_y, wire.start_z), fraction, chord(wire)), below, direction)
+
+
+def wire_points(wire: Record, angles: Floats, fractions: Floats) -> Floats:
+    """The wire's points at each of the angles and fractions: (angles, fractions, 3)."""
+    wire = SimpleNamespace(
+        **dict(zip(wire.dtype.names, wire.item(), strict=True))
+    )  # a record's fields are slow to read
+    # The formulas above are plain arithmetic, so they take arrays too.
+    hangs = hanging(wire, np.sin(angles)[:, None], np.cos(angles)[:, None])  # type: ignore[arg-type]
+    return np.stack(point(wire, hangs, fractions, depth(wire, fractions)[0]), axis=-1)  # type: ignore[arg-type]
 
 
 def _plain_catenary(run: float, climb: float) -> Record:

@@ -14,6 +14,7 @@ PROPERTIES = {
     "thermal_expansion": limits.EXPANSION,
     "rated_strength": limits.STRENGTH,
     "resistance": limits.RESISTANCE,
+    "heat_capacity": limits.HEAT_CAPACITY,
 }
 REQUIRED_PROPERTIES = ("diameter", "mass")
 
@@ -29,6 +30,7 @@ class Conductor:
         thermal_expansion: Strain per kelvin.
         rated_strength: Newtons.
         resistance: DC ohms per metre at 20 °C.
+        heat_capacity: Joules per kelvin per metre.
         name: What reports call it.
         note: A choice made on the user's behalf, which every result repeats as a warning.
     """
@@ -39,6 +41,7 @@ class Conductor:
     thermal_expansion: float | None = None
     rated_strength: float | None = None
     resistance: float | None = None
+    heat_capacity: float | None = None
     name: str = ""
     note: str = ""
 

@@ -37,6 +37,7 @@ ST1A = Metal(7780, math.inf, 11.5e-6, (207, 196, 193), ((2.25, 1170), (3, 1140),
 _LAYERS_ROUND_CENTRE = {1: 0, 7: 1, 19: 2, 37: 3, 61: 4, 91: 5, 127: 6}
 _ASTM_RATING = (1.0, 0.96, 0.93, 0.91, 0.90, 0.90, 0.89)  # by layers
 _COPPER_RATING = 0.90
+_SPECIFIC_HEATS = {COPPER: 385.0, ASTM_STEEL: 476.0, ST1A: 476.0}  # J/(kg·K); any aluminium is 900
 _MODULI_OVER_CORE = (60, 57, 52, 52)  # GPa, of 1, 2, … layers of aluminium
 
 
@@ -75,6 +76,7 @@ class _Part(NamedTuple):
     thermal_force: float  # per kelvin, if it could not expand
     strength: float
     conductance: float
+    heat_capacity: float
 
 
 def _part(metal: Metal, count: int, strand: float, layers: int, lay: float, modulus: float) -> _Part:
@@ -85,9 +87,9 @@ def _part(metal: Metal, count: int, strand: float, layers: int, lay: float, modu
     if metal is COPPER and layers:
         rating = _COPPER_RATING
     conductance = area / (metal.resistivity * (1 + lay))
-    return _Part(
-        metal.density * area * (1 + lay), stiffness, stiffness * metal.expansion, area * stress * rating, conductance
-    )
+    mass = metal.density * area * (1 + lay)
+    heat_capacity = mass * _SPECIFIC_HEATS.get(metal, 900.0)
+    return _Part(mass, stiffness, stiffness * metal.expansion, area * stress * rating, conductance, heat_capacity)
 
 
 def stranded(name: str, metal: Metal, count: int, strand: float, core_metal: Metal, core_count: int) -> Conductor:
@@ -114,4 +116,5 @@ def stranded(name: str, metal: Metal, count: int, strand: float, core_metal: Met
         thermal_expansion=total.thermal_force / total.stiffness,
         rated_strength=total.strength,
         resistance=1 / total.conductance,
+        heat_capacity=total.heat_capacity,
     )

@@ -11,6 +11,7 @@ from misfault.formats.text import write_files
 from misfault.report import (
     avoidance_report,
     clearing_report,
+    fix_report,
     matrices_report,
     phasing_report,
     plane_report,
@@ -24,13 +25,14 @@ from misfault.report import (
 from misfault.report.blocks import Block, Bullets, Heading, Report, Spreadsheet
 from misfault.report.documents import html_bytes, pdf_bytes
 from misfault.studies.clearing_time import ClearingTimeResult
+from misfault.studies.remedies import FixResult
 from misfault.studies.risk import RiskResult
 from misfault.studies.span_limit import SpanLimitResult
 from misfault.studies.sweep import SweepResult
 from misfault.swing.result import Result
 from misfault.version import __version__
 
-CaseResult: TypeAlias = Result | SweepResult | SpanLimitResult | ClearingTimeResult | RiskResult
+CaseResult: TypeAlias = Result | SweepResult | SpanLimitResult | ClearingTimeResult | RiskResult | FixResult
 AnyResult: TypeAlias = CaseResult | Profile | Plane | Solution | Phasings | Signatures | Avoidance
 
 
@@ -54,6 +56,7 @@ REPORTERS: dict[type, Reporter] = {
     SpanLimitResult: span_report,
     ClearingTimeResult: clearing_report,
     RiskResult: risk_report,
+    FixResult: fix_report,
     Profile: profile_report,
     Plane: plane_report,
     Solution: matrices_report,

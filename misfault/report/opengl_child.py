@@ -11,7 +11,7 @@ import pyvista
 from numpy.typing import NDArray
 from PIL import Image
 
-from misfault.report.palette import INK, POLE, colour
+from misfault.report.palette import INK, POLE, SPACER, colour
 from misfault.report.scene import Scene, screen_axes
 
 
@@ -35,6 +35,9 @@ class Stage:
             scene.at_rest[:, 0] + (0, 0, 0.012 * self.size), list(scene.names), font_size=2 * font_size, text_color=INK,
             show_points=False, shape=None, always_visible=True,
         )  # fmt: skip
+        self.rods = [self._tube(ends, 0.003) for ends in scene.rods(None)]
+        for rod in self.rods:
+            plotter.add_mesh(rod, color=SPACER, ambient=0.4)
         self.marker = plotter.add_mesh(self._marker(), color=INK)
         self.caption = plotter.add_text("", position="upper_left", font_size=font_size, color=INK)
         self._aim(plotter)
@@ -62,6 +65,8 @@ class Stage:
         scene = self.scene
         for wire, points in zip(self.wires, scene.at_rest if frame is None else scene.frames[frame], strict=True):
             wire.copy_from(self._tube(points, 0.0025))
+        for rod, ends in zip(self.rods, scene.rods(frame), strict=True):
+            rod.copy_from(self._tube(ends, 0.003))
         self.marker.visibility = frame in scene.closest_frame.tolist()
         self.caption.set_text("upper_left", "At rest" if frame is None else str(scene.captions[frame]))
 

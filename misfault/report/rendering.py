@@ -12,7 +12,7 @@ from typing import Any, Literal
 from misfault.child import child_environment
 from misfault.errors import MisfaultError
 from misfault.report.drawing import new_figure
-from misfault.report.palette import INK, POLE, colour
+from misfault.report.palette import INK, POLE, SPACER, colour
 from misfault.report.scene import Scene, screen_axes
 
 Job = Literal["pair", "frames", "window"]
@@ -95,6 +95,8 @@ def _draw_flat(axes: Any, scene: Scene, frame: int | None) -> None:
         axes.plot(*at_rest.T, color=colour(index), linewidth=0.5)
         axes.plot(*now.T, color=colour(index), linewidth=1.8, marker="o", markevery=[0, -1])
         axes.annotate(name, at_rest[0], xytext=(3, 5), textcoords="offset points", weight="bold")
+    for ends in scene.rods(frame) @ onto_screen:
+        axes.plot(*ends.T, color=SPACER, linewidth=2.5)
     if frame in scene.closest_frame.tolist():
         axes.plot(*(scene.closest_points @ onto_screen).T, "o-", color=INK, markersize=3.5, linewidth=0.9)
     axes.update_datalim(scene.points @ onto_screen)

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from misfault.fields.survey import profile
-from misfault.report import profile_report, swing_figures, swing_text
+from misfault.report import flexible_text, profile_report, swing_figures, swing_text
 from misfault.report.blocks import Block, Heading, Paragraph, Picture, Spreadsheet, labelled
 from misfault.report.drawing import shown
 from misfault.report.rendering import WITHOUT_OPENGL, flat_pictures, opengl_pictures
@@ -40,6 +40,7 @@ def details(result: Result) -> list[Block]:
         views,
         forces,
         motions,
+        *flexible_text.load_blocks(result),
         *swing_text.energy_blocks(result),
         *_steady_fields(result.case),
     ]
@@ -61,13 +62,15 @@ def _steady_fields(case: Case) -> list[Block]:
 def spreadsheet(result: Result) -> Spreadsheet:
     history, system = result.history, result.case.units
     columns = {"time (s)": history.time}
-    for sort, series in (
+    for label, series in (
         ("current", history.current),
         ("torque", history.torque),
         ("angle", history.angle),
         ("angular velocity", history.angular_velocity),
         ("distance", history.distance),
+        ("tension", history.tension),
     ):
+        sort = "force" if label == "tension" else label
         for name, values in series.items():
-            columns[labelled(f"{sort} {name}", sort, system).replace("·", " ")] = shown(values, sort, system)
+            columns[labelled(f"{label} {name}", sort, system).replace("·", " ")] = shown(values, sort, system)
     return Spreadsheet("history.csv", list(columns), np.column_stack(list(columns.values())).tolist())

@@ -12,8 +12,9 @@ from misfault.report.blocks import Picture, labelled
 from misfault.report.drawing import legend_above, new_figure, picture, shown
 from misfault.report.palette import DANGER, INK, colour
 from misfault.swing.case import Case, shots_of
+from misfault.swing.hardware import span_lengths
 from misfault.swing.result import Result
-from misfault.swing.shapes import positions, swept
+from misfault.swing.shapes import drawn_fractions, positions, swept
 from misfault.units import show
 
 _MOST_PAIRS = 7
@@ -33,7 +34,8 @@ def _outlines(result: Result, fractions: Floats) -> tuple[Floats, Floats, Floats
 
 def _lengthwise_view(axes: Axes, result: Result, coordinate: int, sort: str) -> None:
     system = result.case.units
-    for index, (at_rest, closest, swing) in enumerate(zip(*_outlines(result, np.linspace(0, 1, 61)), strict=True)):
+    fractions, poles = drawn_fractions(result)
+    for index, (at_rest, closest, swing) in enumerate(zip(*_outlines(result, fractions), strict=True)):
         along, reached = shown(at_rest[:, 0], "length", system), shown(swing[..., coordinate], sort, system)
         axes.fill_between(along, reached.min(axis=0), reached.max(axis=0), color=colour(index), alpha=0.16, linewidth=0)
         axes.plot(along, shown(at_rest[:, coordinate], sort, system), "--", color=colour(index), linewidth=0.9)
@@ -42,7 +44,7 @@ def _lengthwise_view(axes: Axes, result: Result, coordinate: int, sort: str) -> 
             shown(closest[:, coordinate], sort, system),
             color=colour(index),
             marker="s",
-            markevery=60,
+            markevery=poles,
             markersize=4,
         )
     axes.axvline(float(shown(result.closest.position, "length", system)), color=INK, linewidth=0.7, linestyle=":")
@@ -51,8 +53,11 @@ def _lengthwise_view(axes: Axes, result: Result, coordinate: int, sort: str) -> 
 
 def _end_view(axes: Axes, result: Result) -> None:
     case, system = result.case, result.case.units
-    fraction = result.closest.position / case.length
-    fraction = fraction if 0.05 < fraction < 0.95 else 0.5  # nothing moves at a pole
+    total, position = sum(span_lengths(case.length, case.suspension)), result.closest.position
+    position = (
+        position if 0.05 * case.length < position < total - 0.05 * case.length else case.length / 2
+    )  # nothing moves at an end
+    fraction = position / total
 
     def draw(points: Floats, index: int, style: str, **options: float | str) -> None:
         across, up = shown(points[..., 1], "distance", system), shown(points[..., 2], "height", system)
@@ -62,12 +67,12 @@ def _end_view(axes: Axes, result: Result) -> None:
         draw(at_rest[::2], index, "-", linewidth=0.5, alpha=0.6)
         draw(at_rest[0], index, "s", markersize=5)
         draw(at_rest[2], index, "^", markersize=7, markerfacecolor="none")
-        draw(swing[:, 1], index, "-", linewidth=7, alpha=0.25, solid_capstyle="round")
+        draw(swing[:, 1], index, "-", linewidth=7 if result.model == "rigid" else 1, alpha=0.3, solid_capstyle="round")
         draw(at_rest[1], index, "o", markersize=5, markerfacecolor="white")
         draw(closest[1], index, "o", markersize=5)
     axes.set_aspect(float(shown(1, "distance", system) / shown(1, "height", system)), adjustable="datalim")
     axes.invert_xaxis()  # seen from the start pole, +y is to the left
-    axes.set_title(f"End view at {show(fraction * case.length, 'length', system)}")
+    axes.set_title(f"End view at {show(position, 'length', system)}")
     axes.set(xlabel=labelled("Offset to the left", "distance", system), ylabel=labelled("Height", "height", system))
 
 
@@ -77,7 +82,10 @@ def _wire_legend(case: Case, names: Iterable[str]) -> dict[str, Line2D]:
 
 def _live_wires(result: Result) -> list[str]:
     """The others have nothing to plot in time."""
-    return [name for name, current in result.history.current.items() if current.any()] or list(result.wires)
+    history = result.history
+    return [name for name in result.wires if history.current[name].any() or np.ptp(history.angle[name]) > 1e-3] or list(
+        result.wires
+    )
 
 
 def span_views(result: Result) -> Picture:
@@ -115,6 +123,13 @@ def distance_plot(result: Result) -> Picture:
             distances = shown(history.distance[name], "distance", system)
             width = 2 if result.pairs[name] is closest else 1.1
             legend[name] = axes.plot(history.time, distances, color=colour(index + 4), linewidth=width)[0]
+        name = "-".join(closest.wires)
+        for model, other in result.models.items():
+            if model != result.model:
+                distances = shown(other.history.distance[name], "distance", system)
+                legend[f"{name}, {model}"] = axes.plot(
+                    other.history.time, distances, ":", color=legend[name].get_color()
+                )[0]
         contact = float(shown(closest.contact_distance, "distance", system))
         legend["contact"] = axes.axhline(contact, color=DANGER, linestyle="--", linewidth=1)
         axes.plot(
@@ -126,18 +141,18 @@ def distance_plot(result: Result) -> Picture:
         which = "each pair" if len(nearest) == len(result.pairs) else f"the {len(nearest)} closest pairs"
         return picture(
             figure,
-            f"The least distance between the axes of {which}. The dot is the closest approach; fault current flows in "
-            "the shaded time.",
+            f"The least distance between the axes of {which}, by the {result.model} model. The dot is the closest "
+            "approach; fault current flows in the shaded time.",
         )
 
 
-def _plot_wires(axes: Axes, result: Result, sort: str, during: NDArray[np.bool_] | slice) -> None:
+def _plot_wires(axes: Axes, result: Result, quantity: str, during: NDArray[np.bool_] | slice) -> None:
     case, history = result.case, result.history
-    series = getattr(history, sort.replace(" ", "_"))
+    series, sort = getattr(history, quantity.replace(" ", "_")), "force" if quantity == "tension" else quantity
     for name in _live_wires(result):
         values, width = shown(series[name][during], sort, case.units), 0.8 if sort in ("current", "torque") else 1.3
         axes.plot(history.time[during], values, color=colour(case.wire_names.index(name)), linewidth=width)
-    axes.set(xlabel="Time (s)", ylabel=labelled(sort.capitalize(), sort, case.units).replace(" (", "\n("))
+    axes.set(xlabel="Time (s)", ylabel=labelled(quantity.capitalize(), sort, case.units).replace(" (", "\n("))
     axes.label_outer()
 
 
@@ -151,15 +166,19 @@ def force_plots(result: Result) -> Picture:
                 _plot_wires(axes, result, sort, (time >= shot.start) & (time <= shot.end))
                 axes.locator_params(axis="x", nbins=max(9 // len(shots), 1), min_n_ticks=1)
         legend_above(figure, _wire_legend(result.case, _live_wires(result)))
-        return picture(figure, "Each live wire's current, and the magnetic torque about its chord, during each shot.")
+        return picture(figure, "Each moving wire's current, and the magnetic torque about its chord, during each shot.")
 
 
 def motion_plots(result: Result) -> Picture:
-    with new_figure(3.3) as figure:
-        for axes, sort in zip(figure.subplots(2, sharex=True), ("angle", "angular velocity"), strict=True):
-            _plot_wires(axes, result, sort, slice(None))
+    quantities = ("angle", "angular velocity", *(("tension",) if result.history.tension else ()))
+    with new_figure(0.5 + 1.4 * len(quantities)) as figure:
+        for axes, quantity in zip(figure.subplots(len(quantities), sharex=True), quantities, strict=True):
+            _plot_wires(axes, result, quantity, slice(None))
             _mark_shots(axes, result)
         legend_above(figure, _wire_legend(result.case, _live_wires(result)))
+        tension = ", and its greatest tension" * bool(result.history.tension)
         return picture(
-            figure, "Each live wire's angle from plumb and its angular velocity. Positive is toward the left."
+            figure,
+            "Each moving wire's angle from plumb at mid-span, positive toward the left; its angular "
+            f"velocity{tension}.",
         )

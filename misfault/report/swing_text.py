@@ -7,12 +7,18 @@ from misfault.faults.fault import faulted_wires, listed, neutral_wire
 from misfault.faults.protection import Protection, TripCurve, formula_name
 from misfault.line.conductor import Conductor
 from misfault.report.blocks import Block, Bullets, Heading, Paragraph, Table, Verdict, clear_verdict, facts, table
-from misfault.swing.case import Case, pair_names, shots_of
+from misfault.report.flexible_text import comparison_blocks, hardware_facts
+from misfault.swing.case import Case, models_of, pair_names, shots_of
 from misfault.swing.rest import Rest, at_rest
 from misfault.swing.result import Result
 from misfault.units import show
 
 _MOST_PAIRS = 15
+_LIVE = {
+    True: "The line is live then, so they arc.",
+    False: "The recloser is open then, so they draw no arc, unless it is beyond this span.",
+    None: "The fault has cleared by then: they arc if the device that cleared it is beyond this span, or has reclosed.",
+}
 
 
 def verdict(result: Result) -> Verdict:
@@ -27,7 +33,7 @@ def verdict(result: Result) -> Verdict:
             sentence = f"{wires} {meet} at {first}, {place}, with their axes {distance} apart."
         else:
             sentence = f"{wires} first {meet} at {first}; their axes come within {distance} at {time}, {place}."
-        return Verdict("CONTACT", sentence, "bad")
+        return Verdict("CONTACT", f"{sentence} {_LIVE[result.live_at_contact]}", "bad")
     gap = f"their axes are {distance} apart, {show(pair.margin, 'distance', system)} short of contact"
     if pair.rest_distance - pair.min_distance < 1e-4:
         sentence = f"{wires} are the closest, and come no closer than at rest: {gap}."
@@ -63,23 +69,31 @@ def findings(result: Result) -> list[Block]:
         )
         for name, pair in pairs
     ]
-    return [verdict(result), table(columns, rows, result.case.units), *note]
+    return [verdict(result), table(columns, rows, result.case.units), *note, *comparison_blocks(result)]
 
 
 def energy_blocks(result: Result) -> list[Block]:
     system = result.case.units
     columns = {
-        "Wire": None, "Widest swing": "angle", "Magnetic work": "energy", "Work of air": "energy",
+        "Wire": None, "Widest swing": "angle", "Magnetic work": "energy", "Other work": "energy",
         "Potential": "energy", "Kinetic": "energy", "Worst imbalance": "number",
     }  # fmt: skip
     rows = [
-        (name, wire.max_angle, wire.work, wire.air_work, wire.potential, wire.kinetic, f"{wire.relative_error:.0e}")
+        (
+            name,
+            wire.max_angle,
+            wire.work,
+            wire.air_work + wire.other_work,
+            wire.potential,
+            wire.kinetic,
+            f"{wire.relative_error:.0e}",
+        )
         for name, wire in result.wires.items()
     ]
     explanation = (
         f"The work done on each wire must equal its gain in potential and kinetic energy. They are shown at "
         f"{show(result.energy_time, 'time', system)}. The imbalance is the worst during the whole run, as a share of "
-        "the largest energy that any wire reaches."
+        "the largest energy that any wire reaches. Other work is that of the air, hardware, heat and axial damping."
     )
     return [Heading("Energy check"), table(columns, rows, system), Paragraph(explanation)]
 
@@ -162,6 +176,8 @@ def case_facts(case: Case, rest: Rest) -> Table:
         | _protection_facts(case.protection)
         | _operation_facts(case)
         | _weather_facts(case)
+        | hardware_facts(case)
+        | {"Model": " and ".join(models_of(case))}
         | {"Contact": f"when the surfaces {gap}", "Simulated": show(rest.run_time, "time", system) + ending}
     )
 
@@ -233,10 +249,10 @@ def study_inputs(case: Case, study: dict[str, str]) -> list[Block]:
 
 
 ASSUMPTIONS = Bullets((
-    "Rigid model: each wire is a catenary that turns as one body about the line through its supports. It does not "
-    "stretch, bounce or heat, and the supports do not move.",
-    "Real wires stretch and swing farther. On level spans this model allows faults 9 to 16% longer than EPRI's "
-    "calculator does, and it cannot show wires above one another bouncing into contact.",
+    "The rigid model turns each wire as one catenary about the line through its supports. It cannot stretch or bounce, "
+    "so alone it allows longer faults than real wires do, and misses contacts between wires above one another.",
+    "The flexible model makes each wire an elastic chain that cannot push. It has no bending stiffness, yield or "
+    "creep, and no damping of its swing but the air's. Poles stand still unless the case says otherwise.",
     "Only this span's wires carry current, and only during a shot. Neighbouring spans and the current in the earth "
     "exert no force.",
     "The results are checked against independent calculations and a published simulation, not against measured motion.",

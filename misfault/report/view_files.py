@@ -48,7 +48,7 @@ def save_view(result: Result, path: Path, time: float | None = None) -> bool:
 def _save_frame(scene: Scene, frame: int, path: Path) -> None:
     import pyvista  # writing a file needs no OpenGL
 
-    lines = [*scene.frames[frame], *scene.poles, *scene.arms]
+    lines = [*scene.frames[frame], *scene.poles, *scene.arms, *scene.rods(frame)]
     mesh = pyvista.merge([pyvista.MultipleLines(points) for points in lines], merge_points=False)
     mesh.cell_data["wire"] = [*range(len(scene.names)), *[-1] * (len(lines) - len(scene.names))]
     movement = np.zeros(mesh.n_points)

@@ -12,7 +12,7 @@ from misfault.faults.fault import listed, with_current
 from misfault.studies.outcome import CLEAR, CONTACT, FAILED, IMPOSSIBLE, Outcome, Tally, evaluate
 from misfault.studies.runner import Runner, run_job
 from misfault.studies.scan import Range, joined, ranges, scan
-from misfault.swing.case import Case, shot_durations, timed
+from misfault.swing.case import Case, models_of, shot_durations, timed
 from misfault.swing.result import FORMAT
 
 RESOLUTION = 2e-4  # seconds
@@ -164,7 +164,7 @@ def run_clearing_time(
             )
         )
     warnings = tally.warnings(without=("thin", "brief"))  # every edge is thin, and every scan starts brief
-    if any(not_clear):
+    if any(not_clear) and models_of(case) == ("rigid",):
         warnings = (
             "These are the rigid model's times. Real wires stretch, and touch after faults some 9 to 16% shorter.",
             *warnings,

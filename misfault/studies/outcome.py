@@ -8,17 +8,21 @@ from typing import Any, NamedTuple
 from misfault import limits
 from misfault.errors import InputError, SimulationError
 from misfault.swing.approach import CLOSING_SPEED
-from misfault.swing.case import Case, shots_of
+from misfault.swing.case import Case, models_of, shots_of
 from misfault.swing.rest import at_rest
 from misfault.swing.simulation import simulate_from
 
 CLEAR, CONTACT, IMPOSSIBLE, FAILED = range(4)
 STATUS_NAMES = ("clear", "contact", "impossible", "failed")
-_MOOT_AFTER_CONTACT = ("in-plane", "overhead", "chaotic")
+_MOOT_AFTER_CONTACT = ("in-plane", "overhead", "chaotic", "unsettled")
+_RIGID_NOISE, _FLEXIBLE_NOISE = 2e-4, 5e-3  # metres of margin that may be the solver's own
 
 
 class Outcome(NamedTuple):
-    """`margin` is the closest pair's. In a contact it is negative: about how far the wires would have gone on."""
+    """`margin` is the closest pair's. In a contact it is negative: about how far the wires would have gone on.
+
+    A change of the margin by less than `noise` says nothing.
+    """
 
     status: int
     min_distance: float = math.nan
@@ -28,6 +32,7 @@ class Outcome(NamedTuple):
     swings_until_cleared: float = math.nan
     cautions: tuple[str, ...] = ()
     reason: str = ""
+    noise: float = _RIGID_NOISE
 
 
 @dataclass
@@ -90,4 +95,13 @@ def evaluate(make_case: Callable[[], Case], tally: Tally, whole_swing: bool = Fa
     for kind, text in cautions.items():
         tally.note(kind, text)
     status, time = (CLEAR, pair.time) if pair.contact_time is None else (CONTACT, pair.contact_time)
-    return Outcome(status, result.min_distance, margin, name, time, cleared / rest.longest_period, tuple(cautions))
+    noise = _RIGID_NOISE
+    if flexible := result.models.get("flexible"):  # its bounces make many small dips, far from any contact
+        noise = max(_FLEXIBLE_NOISE, getattr(flexible._swing, "spread", 0.0), 0.1 * abs(margin))
+    swings = cleared / rest.longest_period
+    return Outcome(status, result.min_distance, margin, name, time, swings, tuple(cautions), noise=noise)
+
+
+def batch_size(case: Case) -> int:
+    """A power of two of cases that take a fraction of a second."""
+    return 16 if "flexible" in models_of(case) else 256

@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from misfault.compiled import Floats
-from misfault.studies.outcome import CLEAR, CONTACT, Tally, evaluate
+from misfault.studies.outcome import CLEAR, CONTACT, Tally, batch_size, evaluate
 from misfault.studies.runner import Runner, run_job
 from misfault.studies.uncertainty import Uncertainty
-from misfault.swing.case import Case
+from misfault.swing.case import Case, models_of
 from misfault.swing.result import FORMAT
 
 CONFIDENCE = 0.95
-BATCH_SIZE = 256
 _RANKING_SAMPLES = 512
 
 
@@ -84,11 +83,11 @@ class _RiskJob:
 
     @property
     def ranking_samples(self) -> int:
-        return min(self.samples, _RANKING_SAMPLES)
+        return min(self.samples, _RANKING_SAMPLES // (4 if "flexible" in models_of(self.case) else 1))
 
     @property
     def draw_batches(self) -> int:
-        return math.ceil(self.samples / BATCH_SIZE)
+        return math.ceil(self.samples / batch_size(self.case))
 
     @property
     def batches(self) -> int:
@@ -97,7 +96,9 @@ class _RiskJob:
     def __call__(self, batch: int) -> Any:
         count, tally = len(self.uncertainty.inputs), Tally()
         if batch < self.draw_batches:
-            chances = _sobol(2 * count, self.seed, batch * BATCH_SIZE, min(BATCH_SIZE, self.samples))
+            chances = _sobol(
+                2 * count, self.seed, batch * batch_size(self.case), min(batch_size(self.case), self.samples)
+            )
         else:
             chances, column = _sobol(2 * count, self.seed, 0, self.ranking_samples), batch - self.draw_batches
             chances[:, column] = chances[:, count + column]

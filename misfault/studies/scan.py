@@ -13,7 +13,6 @@ from misfault.studies.outcome import CLEAR, Outcome
 
 _SWINGS_PER_STEP = 1 / 16  # the outcome turns on where in its swing a wire is when the last shot clears
 _SLOPE_SAFETY = 2.0
-_NOISE = 2e-4  # metres: a shallower dip of the margin is the solver's tolerance
 _SHALLOW_CONTACT = -0.05  # metres: only near here can a clear range hide between two contacts
 
 
@@ -54,12 +53,12 @@ def _doubtful_intervals(samples: list[Sample]) -> Iterator[int]:
             yield index
         # Could the margin reach zero and come back, at twice the steepest slope seen nearby?
         reach = _SLOPE_SAFETY * max(slopes[max(index - 1, 0) : index + 2]) * (end - start)
-        if abs(early.margin) + abs(late.margin) < reach and (early.status == CLEAR or reach > _NOISE):
+        if abs(early.margin) + abs(late.margin) < reach and (early.status == CLEAR or reach > early.noise):
             yield index
     for index, (_, outcome) in enumerate(samples):
         # Follow each turn of the margin toward zero to its tip, however faint its trace in the samples.
         others = [abs(other.outcome.margin) for other in samples[max(index - 1, 0) : index + 2]]
-        if outcome.margin > _SHALLOW_CONTACT and abs(outcome.margin) <= min(others) < max(others) - _NOISE:
+        if outcome.margin > _SHALLOW_CONTACT and abs(outcome.margin) <= min(others) < max(others) - outcome.noise:
             yield from (interval for interval in (index - 1, index) if 0 <= interval < len(slopes))
 
 

@@ -12,7 +12,7 @@ from misfault.studies.outcome import CLEAR, CONTACT, FAILED, IMPOSSIBLE, Outcome
 from misfault.studies.runner import Runner, run_job
 from misfault.studies.scan import Range, joined, ranges, scan
 from misfault.studies.variants import Axis, Value, Variants
-from misfault.swing.case import Case
+from misfault.swing.case import Case, models_of
 from misfault.swing.result import FORMAT
 from misfault.units import show
 
@@ -154,8 +154,7 @@ def run_span_limit(
         ]
     del warnings[1:]
     if margin == 0 and any(row.contact_ranges for row in rows):
-        warnings.append(
-            "At a limit, rigid wires just touch. Real ones stretch and swing farther, so keep a margin (--margin)."
-        )
+        rigid = " Real ones stretch and swing farther than these rigid ones." * (models_of(case) == ("rigid",))
+        warnings.append(f"At a limit the wires just touch, so keep a margin (--margin).{rigid}")
     warnings += tally.warnings(without=("thin",))  # every edge has a thin margin
     return SpanLimitResult(case, lengths, margin, rows, tuple(warnings), axes, stringing)

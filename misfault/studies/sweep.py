@@ -12,19 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from misfault.compiled import Floats
-from misfault.studies.outcome import CLEAR, CONTACT, STATUS_NAMES, Tally, evaluate
+from misfault.studies.outcome import CLEAR, CONTACT, STATUS_NAMES, Tally, batch_size, evaluate
 from misfault.studies.runner import Runner, run_job
 from misfault.studies.variants import Axis, Value, Variants
 from misfault.swing.case import Case
 from misfault.swing.result import FORMAT
-
-BATCH_SIZE = 250
 
 
 @dataclass(frozen=True)
 class _SweepJob:
     variants: Variants
     axes: Sequence[Axis]
+    batch_size: int
 
     @property
     def size(self) -> int:
@@ -32,17 +31,17 @@ class _SweepJob:
 
     @property
     def batches(self) -> int:
-        return math.ceil(self.size / BATCH_SIZE)
+        return math.ceil(self.size / self.batch_size)
 
     def __call__(self, batch: int) -> Any:
         make, tally = self.variants.maker(), Tally()
-        rows = np.arange(batch * BATCH_SIZE, min((batch + 1) * BATCH_SIZE, self.size))
+        rows = np.arange(batch * self.batch_size, min((batch + 1) * self.batch_size, self.size))
         places = np.unravel_index(rows, [len(axis.values) for axis in self.axes])
         columns = (
             [axis.values[index] for index in place.tolist()] for axis, place in zip(self.axes, places, strict=True)
         )
         outcomes = [evaluate(partial(make, values), tally) for values in zip(*columns, strict=True)]
-        status, distance, margin, pair, time, _, cautions, reason = zip(*outcomes, strict=True)
+        status, distance, margin, pair, time, _, cautions, reason, _ = zip(*outcomes, strict=True)
         notes = [why or " ".join(kinds) for why, kinds in zip(reason, cautions, strict=True)]
         return [status, distance, margin, time, pair, notes], vars(tally)
 
@@ -129,7 +128,7 @@ class SweepResult:
 def run_sweep(
     case: Case, variants: Variants, axes: Sequence[Axis], stringing: str, runner: Runner | None
 ) -> SweepResult:
-    job, tally = _SweepJob(variants, axes), Tally()
+    job, tally = _SweepJob(variants, axes, batch_size(case)), Tally()
     status, numbers = np.empty(job.size, np.int8), np.empty((3, job.size))
     pairs: list[str] = []
     notes: list[str] = []

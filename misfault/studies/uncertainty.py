@@ -10,8 +10,8 @@ from typing import Any, Literal
 from misfault import limits
 from misfault.faults.fault import Fault, largest_currents, with_current
 from misfault.limits import Quantity
-from misfault.studies.variants import strung_sag
 from misfault.swing.case import Case, Weather, shot_durations, timed
+from misfault.swing.stringing import strung_sag
 from misfault.units import UnitSystem, show
 
 QUANTITIES = {

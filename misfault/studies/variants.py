@@ -1,14 +1,13 @@
 """Cases that differ from one another in a few values, and what the wires do when the span's length is one of them."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
-from misfault.line.catenary import parameter_of_sag, sag_of_parameter
 from misfault.line.sag_table import SagTable
 from misfault.swing.case import Case, Wire
-from misfault.units import GRAVITY, UnitSystem, show
+from misfault.swing.stringing import by_tension, strung_sag
+from misfault.units import UnitSystem, show
 
 Value: TypeAlias = float | str | bool
 Keep: TypeAlias = Literal["tension", "sag"] | SagTable
@@ -33,29 +32,11 @@ class Variants(Protocol):
         """A function for one thread's use. It is quickest when few values change from one call to the next."""
 
 
-def _supports(wire: Wire, length: float, rise: float) -> tuple[float, float]:
-    return math.hypot(length, wire.end[0] - wire.start[0]), rise + wire.end[1] - wire.start[1]
-
-
-def strung_sag(wire: Wire, length: float, rise: float) -> float:
-    """The wire's sag before any wind or change of temperature, however it was given."""
-    if wire.sag is not None:
-        return wire.sag
-    return sag_of_parameter(*_supports(wire, length, rise), (wire.tension or 0.0) / (wire.conductor.mass * GRAVITY))
-
-
-def _by_tension(wire: Wire, length: float, rise: float) -> Wire:
-    if wire.sag is None:
-        return wire
-    parameter = parameter_of_sag(*_supports(wire, length, rise), min(wire.sag, length))
-    return replace(wire, sag=None, tension=parameter * wire.conductor.mass * GRAVITY)
-
-
 @dataclass(frozen=True)
 class Restringing:
     """How the wires of a span that was described at `length` are strung at another.
 
-    Those in `given_sags` keep their sag whatever `keep` says. `table_wire` has the span's own sag, which a table replaces.
+    Those in `given_sags` keep their sag whatever `keep` says. `table_wire` has the sag that a table replaces.
     """
 
     length: float
@@ -75,7 +56,7 @@ class Restringing:
         """The wires, each given by what it keeps."""
         if self.keep == "tension":
             return [
-                wire if wire.name.casefold() in self.given_sags else _by_tension(wire, self.length, rise)
+                wire if wire.name.casefold() in self.given_sags else by_tension(wire, self.length, rise)
                 for wire in wires
             ]
         return [replace(wire, sag=strung_sag(wire, self.length, rise), tension=None) for wire in wires]

@@ -51,24 +51,27 @@ def _get(rows: Floats, row: int) -> _Look:
 
 
 @part
-def _stays_beyond(
-    search: _Search, first: int, second: int, early: _Look, late: _Look, acceleration: float, limit: float
-) -> bool:
-    """Whether the distance provably stays above `limit` between two looks.
+def provably_beyond(early: float, late: float, travel: float, bow: float, limit: float) -> bool:
+    """Whether two wires that are `early` and `late` apart at the ends of an interval stay beyond `limit` throughout.
 
-    Any two points move along straight lines, by W relative to each other, give or take 4s(1 − s)·E at share s of the
-    interval. So the squared distance is above the limit's if (1 − s)·d₀² + s·d₁² − s(1 − s)·M is, where
-    M = W² + 8·limit·E + 4E². That holds for all s exactly when √(d₀² − limit²) + √(d₁² − limit²) ≥ √M.
+    Any two points move along straight lines, by W = `travel` relative to each other, give or take 4s(1 − s)·`bow` at
+    share s of the interval. So the squared distance is above the limit's if (1 − s)·d₀² + s·d₁² − s(1 − s)·M is, where
+    M = W² + 8·limit·bow + 4·bow². That holds for all s exactly when √(d₀² − limit²) + √(d₁² − limit²) ≥ √M.
     """
     if limit <= 0:
         return True
-    if min(early[3], late[3]) <= limit:
+    if min(early, late) <= limit:
         return False
+    spare = math.sqrt(early * early - limit * limit) + math.sqrt(late * late - limit * limit)
+    return (spare + 1e-5) ** 2 >= travel * travel + 8 * limit * bow + 4 * bow * bow
+
+
+@part
+def _stays_beyond(
+    search: _Search, first: int, second: int, early: _Look, late: _Look, acceleration: float, limit: float
+) -> bool:
     travel = search.wires[first].reach * abs(late[1] - early[1]) + search.wires[second].reach * abs(late[2] - early[2])
-    bow = acceleration * (late[0] - early[0]) ** 2 / 8
-    spare = math.sqrt(early[3] ** 2 - limit * limit) + math.sqrt(late[3] ** 2 - limit * limit)
-    proved: bool = (spare + 1e-5) ** 2 >= travel * travel + 8 * limit * bow + 4 * bow * bow
-    return proved
+    return provably_beyond(early[3], late[3], travel, acceleration * (late[0] - early[0]) ** 2 / 8, limit)
 
 
 @part

@@ -15,6 +15,7 @@ from misfault.faults.operation import Operation, load_during_fault, operation_pr
 from misfault.faults.protection import Protection, clearing_problems, protection_problems
 from misfault.line.conductor import Conductor, conductor_problems
 from misfault.line.structures import Attachment
+from misfault.swing.hardware import Spacer, Supports, Suspension, hardware_problems
 from misfault.units import UnitSystem, show
 
 Model = Literal["both", "rigid", "flexible"]
@@ -71,16 +72,18 @@ class Simulation:
     """How a case is run.
 
     Attributes:
-        model: "both" runs every model that there is; today that is "rigid" alone.
+        model: "rigid", "flexible", or "both", of which the closer approach governs.
         duration: Seconds. By default, until three of the longest swing periods after the last shot.
         stop_at_contact: Whether to stop at the first contact, or let the wires pass through each other.
         flashover_gap: Metres of air between two wires' surfaces that count as contact.
+        heating: Whether the current heats and lengthens the wires, in the flexible model.
     """
 
     model: Model = "both"
     duration: float | None = None
     stop_at_contact: bool = True
     flashover_gap: float = 0.0
+    heating: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +100,9 @@ class Case:
         protection: The device that times the shots, in place of the fault's durations.
         operation: The voltage and the load, for the fields and for the current in the unfaulted wires.
         weather: Wind, drag and temperature.
+        spacers: Interphase spacers.
+        supports: If they give along the line.
+        suspension: Further spans, on suspension insulators.
         simulation: The model, and when to stop.
         title: What reports call the case.
         units: "si" or "us": the units of reports and messages.
@@ -114,6 +120,9 @@ class Case:
     protection: Protection | None = None
     operation: Operation | None = None
     weather: Weather | None = None
+    spacers: Sequence[Spacer] = ()
+    supports: Supports | None = None
+    suspension: Suspension | None = None
     simulation: Simulation = Simulation()
     title: str = ""
     units: UnitSystem = "si"
@@ -122,6 +131,7 @@ class Case:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "wires", tuple(self.wires))
+        object.__setattr__(self, "spacers", tuple(self.spacers))
         if self.units not in get_args(UnitSystem):
             refuse([Problem("units", 'must be "si" or "us"', repr(self.units))])
         refuse(_type_problems(self))
@@ -197,6 +207,9 @@ def _type_problems(case: Case) -> Iterator[Problem]:
     for key, value, kinds in (
         *(("wires", wire, (Wire,)) for wire in case.wires),
         *((f"wires.{wire.name}.conductor", wire.conductor, (Conductor,)) for wire in case.wires if type(wire) is Wire),
+        *(("spacers", spacer, (Spacer,)) for spacer in case.spacers),
+        ("supports", case.supports, (Supports, NoneType)),
+        ("suspension", case.suspension, (Suspension, NoneType)),
         ("fault", case.fault, (Fault,)),
         ("protection", case.protection, (Protection, NoneType)),
         ("operation", case.operation, (Operation, NoneType)),
@@ -223,10 +236,6 @@ def _problems(case: Case) -> Iterator[Problem]:
     ):
         if value is not None or not optional:
             yield from quantity.problems(key, value, case.units)
-    if simulation.model == "flexible":
-        yield Problem("simulation.model", 'this version has no flexible model. Use "rigid" or "both"', '"flexible"')
-    elif simulation.model not in get_args(Model):
-        yield Problem("simulation.model", 'must be "both" or "rigid"', repr(simulation.model))
     if weather.temperature is not None and case.sag_temperature is None:
         yield Problem(
             "span.sag_temperature",
@@ -251,6 +260,41 @@ def _problems(case: Case) -> Iterator[Problem]:
         yield from _sequence_problems(case)
         if case.operation:
             yield from operation_problems(case.operation, case.fault, case.wire_names)
+        if (case.spacers or case.supports or case.suspension) and not any(limits.SPAN_LENGTH.problems("", case.length)):
+            yield from hardware_problems(
+                case.length, case.wire_names, case.spacers, case.supports, case.suspension, case.units
+            )
+    yield from _model_problems(case)
+
+
+def models_of(case: Case) -> tuple[str, ...]:
+    """The models that a case runs."""
+    if case.simulation.model != "both":
+        return (case.simulation.model,)
+    if case.spacers or case.suspension:
+        return ("flexible",)
+    return ("rigid",) if any(wire.conductor.axial_stiffness is None for wire in case.wires) else ("rigid", "flexible")
+
+
+def _model_problems(case: Case) -> Iterator[Problem]:
+    model, heating = case.simulation.model, case.simulation.heating
+    options = {
+        "spacers": case.spacers,
+        "suspension": case.suspension,
+        "supports": case.supports,
+        "simulation.heating": heating,
+    }
+    used = [key for key, value in options.items() if value]
+    if model not in ("both", "rigid", "flexible"):
+        yield Problem("simulation.model", 'must be "both", "rigid" or "flexible"', repr(model))
+    elif model == "rigid" and (case.spacers or case.suspension):
+        yield Problem("simulation.model", f'cannot hold {used[0]}. Use "flexible" or "both"', '"rigid"')
+    elif model == "flexible" or (model == "both" and used):
+        needed = ("axial_stiffness", *(("thermal_expansion", "resistance", "heat_capacity") if heating else ()))
+        for wire in case.wires:
+            if missing := [name for name in needed if getattr(wire.conductor, name) is None]:
+                purpose = " and ".join(used) or "the flexible model"
+                yield Problem("conductor", f"needs {', '.join(missing)} for {purpose}. Give that, or a catalog name")
 
 
 def timing_problems(names: tuple[str, ...], fault: Fault, protection: Protection | None) -> list[Problem]:

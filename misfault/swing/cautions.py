@@ -1,22 +1,14 @@
-"""Warnings: input that is possible but doubtful, and results that should not be taken at face value."""
+"""Warnings about input that is possible but doubtful."""
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations
 from typing import TypeAlias
 
 from misfault.faults.fault import faulted_wires, names_the_neutral, neutral_wire
-from misfault.swing import approach, energy, integrator
-from misfault.swing.case import Case, shots_of
-from misfault.swing.reclosing import swing_widths
+from misfault.swing.case import Case, models_of, shots_of
 from misfault.swing.rest import Rest
-from misfault.swing.rigid import Swing
-from misfault.units import show
 
 HIGH_TENSION = 0.6  # of rated strength: the NESC's limit under load
-IN_PLANE_SHARE = 0.25
-NEGLIGIBLE_LOAD = 0.01  # of the wire's weight
-THIN_MARGIN = 0.25  # of the distance that the swing closed
 _LOW_CURRENT = 100.0
 _LOW_PICKUP = 10.0
 _DENSITIES = (900.0, 9500.0)  # kg/m³ over the outside diameter: from covered aluminium to solid copper
@@ -25,7 +17,7 @@ _DENSITIES = (900.0, 9500.0)  # kg/m³ over the outside diameter: from covered a
 Caution: TypeAlias = tuple[str, str]
 
 
-def _wires(names: Sequence[str]) -> str:
+def wire_list(names: Sequence[str]) -> str:
     return f"wire {names[0]}" if len(names) == 1 else f"wires {', '.join(names[:-1])} and {names[-1]}"
 
 
@@ -44,6 +36,14 @@ def input_cautions(case: Case, rest: Rest) -> Iterator[Caution]:
         (device.instantaneous or math.inf) / (device.slow.pickup or _LOW_PICKUP),
     ) < 1:
         yield "pickup", "A pickup is very low, or the instantaneous one is below the curve's. Give primary amperes."
+    if case.simulation.model == "both" and models_of(case) == ("rigid",):
+        yield (
+            "no-stiffness",
+            (
+                "Only the rigid model ran, since a conductor has no axial_stiffness. Real wires stretch, and can come "
+                "closer: give a stiffness or a catalog name."
+            ),
+        )
     tight, odd = {}, []
     for wire, tension in zip(case.wires, rest.wires["support_tension"].tolist(), strict=True):
         conductor = wire.conductor
@@ -55,12 +55,15 @@ def input_cautions(case: Case, rest: Rest) -> Iterator[Caution]:
         yield (
             "tension",
             (
-                f"The tension of {_wires(list(tight))} is up to {max(tight.values()):.0%} of rated strength, above the "
-                f"usual limit of {HIGH_TENSION:.0%}. Check the sag."
+                f"The tension of {wire_list(list(tight))} is up to {max(tight.values()):.0%} of rated strength, above "
+                f"the usual limit of {HIGH_TENSION:.0%}. Check the sag."
             ),
         )
     if odd:
-        yield "mass", f"The mass of {_wires(odd)} does not suit the diameter for any usual conductor. Check both units."
+        yield (
+            "mass",
+            f"The mass of {wire_list(odd)} does not suit the diameter for any usual conductor. Check both units.",
+        )
     yield from _fault_cautions(case)
 
 
@@ -115,90 +118,3 @@ def _fault_cautions(case: Case) -> Iterator[Caution]:
                     "name it in fault.neutral; if not, set fault.neutral_share = 0."
                 ),
             )
-
-
-def result_cautions(case: Case, rest: Rest, swing: Swing) -> Iterator[Caution]:
-    yield from _in_plane_caution(case, rest, swing)
-    angles = swing.account[energy.WIDEST_ANGLE].tolist()
-    if high := [name for name, angle in zip(case.wire_names, angles, strict=True) if angle > math.pi / 2]:
-        yield (
-            "overhead",
-            (
-                f"The swing of {_wires(high)} rises above the supports. A real wire may go slack there and fall, "
-                "which the rigid model cannot show."
-            ),
-        )
-    if not swing.settled:
-        yield (
-            "chaotic",
-            "The first contact is certain, but the swing is chaotic, so the other distances and angles are not.",
-        )
-    if swing.first_contact == math.inf:
-        yield from _clear_cautions(case, rest, swing)
-
-
-def _in_plane_caution(case: Case, rest: Rest, swing: Swing) -> Iterator[Caution]:
-    live_time = sum(max(min(shot.end, swing.times[-1]) - shot.start, 0) for shot in shots_of(case))
-    shares: dict[str, float] = {}
-    for name, impulses, weight in zip(
-        case.wire_names, swing.impulses.T.tolist(), rest.wires["gravity_torque"].tolist(), strict=True
-    ):
-        for in_plane, total in (
-            (impulses[integrator.NET_IN_PLANE], impulses[integrator.NET_TOTAL]),
-            (impulses[integrator.GROSS_IN_PLANE], impulses[integrator.GROSS_TOTAL]),
-        ):
-            if in_plane > max(IN_PLANE_SHARE * total, NEGLIGIBLE_LOAD * weight * live_time):
-                shares[name] = max(shares.get(name, 0.0), in_plane / total)
-    if shares:
-        yield (
-            "in-plane",
-            (
-                f"Up to {max(shares.values()):.0%} of the magnetic force on {_wires(list(shares))} lies in the wire's "
-                "own plane, where the rigid model is blind. Real wires stretch and bounce under it, and can come much "
-                "closer than shown or touch."
-            ),
-        )
-
-
-def _clear_cautions(case: Case, rest: Rest, swing: Swing) -> Iterator[Caution]:
-    cleared = shots_of(case)[-1].end
-    if swing.end < cleared + rest.longest_period:
-        yield (
-            "too-short",
-            (
-                f"The simulation ends at {show(swing.end, 'time', case.units)}, before the wires have swung out and "
-                f"back after the last shot (until {show(cleared + rest.longest_period, 'time', case.units)}). They may "
-                "touch later; lengthen or remove simulation.duration."
-            ),
-        )
-    thin, ill_timed = [], []
-    now, at_worst = swing_widths(case, rest, swing)
-    columns = (swing.approaches[approach.DISTANCE], rest.distances, rest.contact_distances)
-    for (first, second), least, at_rest, contact in zip(
-        combinations(range(len(case.wires)), 2), *(column.tolist() for column in columns), strict=True
-    ):
-        name, growth = (
-            f"{case.wire_names[first]}-{case.wire_names[second]}",
-            at_worst[first] + at_worst[second] - now[first] - now[second],
-        )
-        if least - contact < THIN_MARGIN * (at_rest - least):
-            thin.append(name)
-        elif least - contact < THIN_MARGIN * (at_rest - least) + (1 + THIN_MARGIN) * growth:
-            ill_timed.append(name)
-    if thin:
-        yield (
-            "thin",
-            (
-                f"The margin of {', '.join(thin)} is thin: less than {THIN_MARGIN:.0%} of the distance that the swing "
-                "closed. Real wires stretch and swing farther than rigid ones, so treat the span as at risk."
-            ),
-        )
-    if ill_timed:
-        yield (
-            "reclose-timing",
-            (
-                f"The margin of {', '.join(ill_timed)} depends on where the wires are in their swing at each reclose. "
-                "With a slightly different sag or open time the shots could add up and the wires touch; the risk study "
-                "tries that."
-            ),
-        )

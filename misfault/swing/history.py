@@ -1,7 +1,9 @@
 """A swing sampled in time, for plots and spreadsheets."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +13,10 @@ from misfault.fields.segments import BLOCK_SIZE
 from misfault.swing.approach import TIME
 from misfault.swing.case import Case, pair_names, shots_of
 from misfault.swing.distance import least_distance
+from misfault.swing.flexible.model import FlexibleSwing, run_mesh
 from misfault.swing.rest import Rest
-from misfault.swing.rigid import Swing, shot_arrays
+from misfault.swing.rigid import RigidSwing
+from misfault.swing.run import Swing, shot_arrays
 from misfault.swing.torque import LOAD_KINDS, MOST_SEGMENTS, TORQUE, pair_loads
 from misfault.swing.trajectory import motion_at, step_before
 
@@ -29,9 +33,10 @@ class History:
         time: Seconds: finely spaced while current flows, and holding each pair's closest approach.
         current: Instantaneous amperes.
         torque: Magnetic, about the chord, in newton metres.
-        angle: Radians from plumb; positive toward +y.
+        angle: Radians from plumb, at mid-span; positive toward +y.
         angular_velocity: Radians per second.
         distance: The least between the two axes, in metres.
+        tension: The greatest along each wire, in newtons. Empty for the rigid model.
     """
 
     time: Floats
@@ -40,6 +45,8 @@ class History:
     angle: dict[str, Floats]
     angular_velocity: dict[str, Floats]
     distance: dict[str, Floats]
+    tension: dict[str, Floats] = field(default_factory=dict)
+    _nodes: Floats = field(default_factory=lambda: np.empty(0), repr=False)
 
 
 @kernel
@@ -90,15 +97,32 @@ def _instants(case: Case, swing: Swing, columns: int) -> Floats:
     return np.delete(instants, np.flatnonzero(np.diff(instants) < 1e-9))
 
 
-def sample_history(case: Case, rest: Rest, swing: Swing) -> History:
-    names = case.wire_names
-    pairs = pair_names(names)
-    instants = _instants(case, swing, 4 * len(names) + len(pairs))
-    by_wire, distances = np.empty((4, len(instants), len(names))), np.empty((len(instants), len(pairs)))
+def _rigid_samples(case: Case, rest: Rest, swing: RigidSwing, instants: Floats) -> tuple[Floats, Floats]:
+    by_wire, distances = np.empty((4, len(instants), len(case.wires))), np.empty((len(instants), len(rest.distances)))
     shot_times, phasors = shot_arrays(case)
     frequency, x_over_r = float(case.frequency), float(case.fault.x_over_r)
     _sample(
         rest.wires, swing.times, swing.states, shot_times, phasors, frequency, x_over_r, instants, by_wire, distances
     )
-    currents, torques, angles, velocities = (dict(zip(names, values.T, strict=True)) for values in by_wire)
-    return History(instants, currents, torques, angles, velocities, dict(zip(pairs, distances.T, strict=True)))
+    return by_wire, distances
+
+
+def sample_history(case: Case, rest: Rest, swing: Swing) -> History:
+    names, pairs = case.wire_names, pair_names(case.wire_names)
+
+    def named(keys: Sequence[str], values: Floats) -> dict[str, Floats]:
+        return dict(zip(keys, values.T, strict=True))
+
+    if isinstance(swing, RigidSwing):
+        instants = _instants(case, swing, 4 * len(names) + len(pairs))
+        (currents, torques, angles, velocities), distances = _rigid_samples(case, rest, swing, instants)
+        more: dict[str, Any] = {}
+    else:
+        assert isinstance(swing, FlexibleSwing)  # which kept nothing of its course, so it runs again
+        instants = _instants(case, swing, (5 + len(swing.mesh.stations) // 2) * len(names) + len(pairs))
+        _, nodes, distances, (currents, torques, angles, tensions) = run_mesh(
+            case, rest, swing.elements, swing.step_share, instants
+        )[1]
+        velocities, more = np.gradient(angles, instants, axis=0), {"tension": named(names, tensions), "_nodes": nodes}
+    motion = named(names, angles), named(names, velocities)
+    return History(instants, named(names, currents), named(names, torques), *motion, named(pairs, distances), **more)

@@ -6,18 +6,18 @@ import numpy as np
 
 from misfault.swing.case import Case, shots_of
 from misfault.swing.rest import Rest
-from misfault.swing.rigid import Swing
+from misfault.swing.rigid import RigidSwing
 from misfault.swing.trajectory import ANGLE, VELOCITY
 
 
-def swing_widths(case: Case, rest: Rest, swing: Swing) -> tuple[list[float], list[float]]:
+def swing_widths(case: Case, rest: Rest, swing: RigidSwing) -> tuple[list[float], list[float]]:
     """Each wire's widest swing after a shot, in metres: as it is, and with every shot's push added in step.
 
     It takes the wires for linear pendulums. A reclose within half a swing is timed well enough to be taken as it is.
     """
     shots = [shot for shot in shots_of(case) if shot.end <= swing.end]
     widest, widest_at_worst = [0.0] * len(case.wires), [0.0] * len(case.wires)
-    if len(shots) < 2:
+    if not shots:
         return widest, widest_at_worst
     steps = np.searchsorted(swing.times, [[shot.start - 1e-9, shot.end - 1e-9] for shot in shots])
     rates = rest.wires["natural_rate"]

@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
 from misfault import limits
 from misfault.compiled import Floats, Records, kernel
-from misfault.errors import Problem, refuse
+from misfault.errors import InputError, Problem, refuse
 from misfault.line.catenary import MOST_BEND
 from misfault.swing.body import BODY, GIVEN_FIELDS, hang
 from misfault.swing.case import Case, Wire, shots_of
 from misfault.swing.distance import least_distance
-from misfault.units import show
+from misfault.swing.stringing import by_tension
+from misfault.units import GRAVITY, show
 
 PERIODS_AFTER_LAST_SHOT = 3
 
@@ -28,6 +29,7 @@ class Rest:
     contact_distances: Floats
     longest_period: float
     run_time: float
+    following: tuple[Records, ...] = ()  # the wires of each further span
 
 
 @kernel
@@ -68,11 +70,37 @@ def at_rest(case: Case) -> Rest:
     wires.view(np.float64).reshape(len(wires), -1)[:, : len(GIVEN_FIELDS)] = [_given(case, wire) for wire in case.wires]
     distances, contact_distances = np.empty((2, math.comb(len(wires), 2)))
     _hang_all(wires, float(case.rise), float(case.simulation.flashover_gap), distances, contact_distances)
-    longest_period = 2 * math.pi / min(wires["natural_rate"].tolist())
+    longest_period, following = 2 * math.pi / min(wires["natural_rate"].tolist()), []
+    if case.suspension and not any(_problems(case, Rest(wires, distances, contact_distances, longest_period, 0.0))):
+        following = [_following_span(case, length).wires for length in case.suspension.spans]
+        # A wire that hangs from insulators swings as a pendulum that much longer.
+        slowest = min(min(span["natural_rate"]) for span in (wires, *following))
+        longest_period = 2 * math.pi * math.sqrt(1 / slowest**2 + case.suspension.insulator_length / GRAVITY)
     run_time = case.simulation.duration or shots_of(case)[-1].end + PERIODS_AFTER_LAST_SHOT * longest_period
-    rest = Rest(wires, distances, contact_distances, longest_period, float(run_time))
+    rest = Rest(wires, distances, contact_distances, longest_period, float(run_time), tuple(following))
     refuse(_problems(case, rest))
     return rest
+
+
+def _following_span(case: Case, length: float) -> Rest:
+    """A further span: the end pole's layout at both ends, the same slope, and the same horizontal tensions."""
+    strung = (replace(by_tension(wire, case.length, case.rise), start=wire.end) for wire in case.wires)
+    try:
+        return at_rest(
+            replace(
+                case,
+                length=length,
+                rise=case.rise * length / case.length,
+                wires=list(strung),
+                suspension=None,
+                spacers=(),
+            )
+        )
+    except InputError as error:
+        shown = show(length, "length", case.units)
+        raise InputError(
+            *(Problem("suspension.spans", f"in this span, {one.message}", shown) for one in error.problems)
+        ) from None
 
 
 def _sag_key(wire: Wire) -> str:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from misfault.swing.case import Case
+from misfault.swing.case import Case, shots_of
 from misfault.swing.history import History, sample_history
 from misfault.swing.rest import Rest
-from misfault.swing.rigid import Swing
+from misfault.swing.run import Swing
 
 FORMAT = 1
 
@@ -56,6 +56,10 @@ class WireResult:
         potential: Gained since rest.
         kinetic: Of its swing.
         relative_error: Its worst imbalance of work and energy in the run, over the largest energy of any wire.
+        other_work: Done by spacers, insulators, supports and heat, less what axial damping took.
+        max_tension: Newtons, anywhere and at any time. None in the rigid model.
+        support_loads: The greatest pull, in newtons, on its support at each pole. Empty in the rigid model.
+        temperature_rise: Kelvin, if heating is simulated.
     """
 
     work: float
@@ -64,6 +68,20 @@ class WireResult:
     kinetic: float
     relative_error: float
     max_angle: float
+    other_work: float = 0.0
+    max_tension: float | None = None
+    support_loads: tuple[float, ...] = ()
+    temperature_rise: float | None = None
+
+
+@dataclass(frozen=True)
+class SpacerResult:
+    """One rod of a spacer: the wires that it joins, its x in metres, and its greatest loads in newtons."""
+
+    wires: tuple[str, str]
+    position: float
+    max_compression: float
+    max_tension: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +93,7 @@ class Result:
         model: The model that governs.
         pairs: By name, such as "a-b", in the order of the wires.
         wires: By name.
+        spacers: Each rod, in the order of the case.
         end_time: Seconds simulated.
         energy_time: When the wires' energies were taken.
     """
@@ -83,11 +102,27 @@ class Result:
     model: str
     pairs: dict[str, PairResult]
     wires: dict[str, WireResult]
+    spacers: tuple[SpacerResult, ...]
     end_time: float
     energy_time: float
     _cautions: dict[str, str] = field(repr=False)
     _rest: Rest = field(repr=False)
     _swing: Swing = field(repr=False)
+    _models: tuple["Result", ...] = field(default=(), repr=False)
+
+    @property
+    def models(self) -> dict[str, "Result"]:
+        """The result of each model that ran, by its name."""
+        return {result.model: result for result in self._models or (self,)}
+
+    @property
+    def live_at_contact(self) -> bool | None:
+        """True if the first contact comes during a shot, and False if between two, while the recloser is open.
+
+        None if there is none, or if it comes after the last shot: then it depends on which device cleared the fault.
+        """
+        time, shots = self.closest.contact_time, shots_of(self.case)
+        return None if time is None or time > shots[-1].end else any(shot.start <= time <= shot.end for shot in shots)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -118,13 +153,23 @@ class Result:
         """The object that `misfault run --json` prints."""
         found = {"format": FORMAT, "model": self.model, **self._summary(), "warnings": list(self.warnings)}
         if self.case.simulation.model == "both":
-            found["models"] = {self.model: self._summary()}
+            found["models"] = {name: result._summary() for name, result in self.models.items()}
         return found
 
     def _summary(self) -> dict[str, Any]:
+        spacers = [
+            {
+                "wires": "-".join(rod.wires),
+                "position_m": rod.position,
+                "max_compression_n": rod.max_compression,
+                "max_tension_n": rod.max_tension,
+            }
+            for rod in self.spacers
+        ]
         return {
             "contact": self.contact,
             "min_distance_m": self.min_distance,
+            "live_at_contact": self.live_at_contact,
             "end_time_s": self.end_time,
             "pairs": {
                 name: {
@@ -138,15 +183,24 @@ class Result:
                 }
                 for name, pair in self.pairs.items()
             },
-            "wires": {name: {"max_angle_deg": math.degrees(wire.max_angle)} for name, wire in self.wires.items()},
+            "wires": {name: _wire_summary(wire) for name, wire in self.wires.items()},
             "energy": {
                 name: {
                     "work_j": wire.work,
                     "air_work_j": wire.air_work,
+                    "other_work_j": wire.other_work,
                     "potential_j": wire.potential,
                     "kinetic_j": wire.kinetic,
                     "relative_error": wire.relative_error,
                 }
                 for name, wire in self.wires.items()
             },
+            **({"spacers": spacers} if spacers else {}),
         }
+
+
+def _wire_summary(wire: WireResult) -> dict[str, Any]:
+    found: dict[str, Any] = {"max_angle_deg": math.degrees(wire.max_angle)}
+    if wire.max_tension is not None:
+        found |= {"max_tension_n": wire.max_tension, "support_loads_n": list(wire.support_loads)}
+    return found if wire.temperature_rise is None else found | {"temperature_rise_k": wire.temperature_rise}

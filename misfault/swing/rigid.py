@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from misfault.compiled import Complexes, Floats
+from misfault.compiled import Floats
 from misfault.errors import SimulationError
 from misfault.swing import approach, energy, integrator
-from misfault.swing.case import Case, load_currents, shots_of
+from misfault.swing.case import Case, shots_of
 from misfault.swing.rest import Rest
+from misfault.swing.run import Swing, shot_arrays
 from misfault.swing.trajectory import STATE_SIZE
 
 ENERGY_LIMIT = 1e-4
@@ -19,25 +20,16 @@ _AGREEMENT = 5e-4  # metres
 
 
 @dataclass(frozen=True)
-class Swing:
-    """One run, as arrays. The rows are named in `trajectory`, `approach`, `energy` and `integrator`."""
+class RigidSwing(Swing):
+    """The rows of its arrays are named in `trajectory` and `integrator`."""
 
     times: Floats
     states: Floats
-    end: float
-    approaches: Floats
-    account: Floats
-    account_time: float
     impulses: Floats
     settled: bool = True  # if not, only the first contact is known to be right
 
-    @property
-    def first_contact(self) -> float:
-        first: float = min(self.approaches[approach.CONTACT_TIME].tolist())
-        return first
 
-
-def swing_rigid(case: Case, rest: Rest) -> Swing:
+def swing_rigid(case: Case, rest: Rest) -> RigidSwing:
     """Run the case. Run it again, finer, until its energy balances and, if its swing is sensitive, two runs agree."""
     coarser = None
     for refinement in _REFINEMENTS:
@@ -73,20 +65,13 @@ def _disagreement(one: Swing, other: Swing) -> float:
     return float(np.abs(one.approaches[approach.DISTANCE] - other.approaches[approach.DISTANCE]).max())
 
 
-def swing_once(case: Case, rest: Rest, refinement: float) -> Swing:
+def swing_once(case: Case, rest: Rest, refinement: float) -> RigidSwing:
     times, states, impulses = _integrate(case, rest, refinement)
     approaches, account = np.empty((5, len(rest.distances))), np.empty((6, len(rest.wires)))
     stop = bool(case.simulation.stop_at_contact)
     end = approach.find_approaches(rest.wires, times, states, rest.contact_distances, stop, approaches)
     account_time = energy.take_account(rest.wires, times, states, float(shots_of(case)[0].end), end, account)
-    return Swing(times, states, end, approaches, account, account_time, impulses)
-
-
-def shot_arrays(case: Case) -> tuple[Floats, Complexes]:
-    """Each shot's start and end, and `phasors[shot, wire]`: the fault's, which has a DC offset, and the load's."""
-    shots, loads = shots_of(case), load_currents(case)
-    phasors = [list(zip(shot.phasors, loads, strict=True)) for shot in shots]
-    return np.array([shot[:2] for shot in shots], float), np.array(phasors, complex)
+    return RigidSwing(end, approaches, account, account_time, times, states, impulses)
 
 
 def _integrate(case: Case, rest: Rest, refinement: float) -> tuple[Floats, Floats, Floats]:

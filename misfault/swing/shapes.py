@@ -1,39 +1,54 @@
-"""Where the wires are in space, for drawing."""
+"""Where the wires are in space, for drawing. A `fraction` is a share of the whole length, over every span."""
 
 import math
 
 import numpy as np
 
-from misfault.compiled import Floats, Record
-from misfault.line import catenary
+from misfault.compiled import Floats
+from misfault.line.catenary import wire_points
+from misfault.swing.flexible.model import FlexibleSwing
 from misfault.swing.result import Result
+from misfault.swing.rigid import RigidSwing
 from misfault.swing.trajectory import ANGLE, motion_at, step_before
 
-
-def wire_points(wire: Record, angles: Floats, fractions: Floats) -> Floats:
-    """The wire's points at each of the angles and fractions: (angles, fractions, 3)."""
-    # The catenary's formulas are plain arithmetic, so they take arrays too.
-    hangs = catenary.hanging(wire, np.sin(angles)[:, None], np.cos(angles)[:, None])  # type: ignore[arg-type]
-    below = catenary.depth(wire, fractions)[0]  # type: ignore[arg-type]
-    return np.stack(catenary.point(wire, hangs, fractions, below), axis=-1)  # type: ignore[arg-type]
+_MOST_SWEPT = 600
 
 
-def angles_at(result: Result, time: float) -> list[float]:
-    times, states = result._swing.times, result._swing.states
-    step = step_before(times, time, len(times) - 1)
-    return [motion_at(times, states, step, index, time)[0] for index in range(len(result.wires))]
+def drawn_fractions(result: Result) -> tuple[Floats, list[int]]:
+    """Where to draw the wires, and which of those places are poles."""
+    if isinstance(swing := result._swing, FlexibleSwing):
+        return swing.mesh.stations / swing.mesh.stations[-1], swing.mesh.poles
+    return np.linspace(0, 1, 49), [0, 48]
+
+
+def _angles_at(swing: RigidSwing, time: float) -> list[float]:
+    step = step_before(swing.times, time, len(swing.times) - 1)
+    return [motion_at(swing.times, swing.states, step, index, time)[0] for index in range(swing.states.shape[1])]
+
+
+def _between(values: Floats, knots: Floats, wanted: Floats, axis: int) -> Floats:
+    places = np.interp(wanted, knots, np.arange(len(knots)))
+    before = np.minimum(places.astype(int), len(knots) - 2)
+    shares = (places - before).reshape(-1, *[1] * (values.ndim - axis - 1))
+    return np.asarray((1 - shares) * values.take(before, axis) + shares * values.take(before + 1, axis))
 
 
 def positions(result: Result, times: Floats, fractions: Floats) -> Floats:
     """Every wire's points at each time: (times, wires, fractions, 3)."""
-    angles = np.array([angles_at(result, time) for time in times]).T
-    return np.stack([wire_points(*wire, fractions) for wire in zip(result._rest.wires, angles, strict=True)], axis=1)
+    if isinstance(swing := result._swing, RigidSwing):
+        angles = np.array([_angles_at(swing, time) for time in times]).T
+        return np.stack(
+            [wire_points(*wire, fractions) for wire in zip(result._rest.wires, angles, strict=True)], axis=1
+        )
+    history = result.history
+    return _between(_between(history._nodes, history.time, times, 0), drawn_fractions(result)[0], fractions, 2)
 
 
 def swept(result: Result, fractions: Floats) -> Floats:
-    """Every wire's points across all the angles that it reaches: (wires, angles, fractions, 3)."""
-    swing = result._swing
-    angles = np.vstack([swing.states[swing.times <= swing.end, :, ANGLE], angles_at(result, swing.end)])
+    """Every wire's points across all the places that it reaches: (wires, places, fractions, 3)."""
+    if not isinstance(swing := result._swing, RigidSwing):
+        return positions(result, np.linspace(0, swing.end, _MOST_SWEPT), fractions).swapaxes(0, 1)
+    angles = np.vstack([swing.states[swing.times <= swing.end, :, ANGLE], _angles_at(swing, swing.end)])
     lowest = angles.min(axis=0)
     reached = np.linspace(lowest, np.minimum(angles.max(axis=0), lowest + 2 * math.pi), 61).T
     return np.stack([wire_points(*wire, fractions) for wire in zip(result._rest.wires, reached, strict=True)])

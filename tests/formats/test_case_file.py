@@ -83,7 +83,7 @@ def test_every_problem_comes_at_once_with_file_key_value_and_remedy(case_file):
         'span.sagg = "52 in": is not a known key. Did you mean "sag"?',
         "span.sag: is missing",
         'fault.type = "a-x": there is no wire "x"',
-        'fault.current = "2 kV": has the unknown unit',
+        'fault.current = "2 kV": is a voltage, but a current is needed',
     ):
         assert any(expected in problem for problem in found), expected
 

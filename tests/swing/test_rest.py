@@ -12,8 +12,8 @@ from scipy.optimize import brentq
 
 from benchmarks.plain_recursion import hanging_points
 from misfault import Attachment, Fault, InputError, Simulation, Weather, find_conductor, simulate
+from misfault.line.catenary import wire_points
 from misfault.swing.rest import at_rest
-from misfault.swing.shapes import wire_points
 from misfault.units import GRAVITY
 from tests.support import TULIP, pair, wire
 

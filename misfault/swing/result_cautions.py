@@ -1,0 +1,139 @@
+"""Warnings about results that should not be taken at face value."""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations
+
+from misfault.swing import approach, energy, integrator
+from misfault.swing.case import Case, pair_names, shots_of
+from misfault.swing.cautions import Caution, wire_list
+from misfault.swing.flexible.model import AGREEMENT, FlexibleSwing
+from misfault.swing.reclosing import swing_widths
+from misfault.swing.rest import Rest
+from misfault.swing.rigid import RigidSwing
+from misfault.swing.run import Swing
+from misfault.units import show
+
+IN_PLANE_SHARE = 0.25
+NEGLIGIBLE_LOAD = 0.01  # of the wire's weight
+THIN_MARGIN = {"rigid": 0.25, "flexible": 0.1}  # of the distance that the swing closed
+HOTTEST = 340.0  # °C: the usual short-circuit limit of bare aluminium
+
+
+def rigid_cautions(case: Case, rest: Rest, swing: RigidSwing) -> Iterator[Caution]:
+    yield from _in_plane_caution(case, rest, swing)
+    angles = swing.account[energy.WIDEST_ANGLE].tolist()
+    if high := [name for name, angle in zip(case.wire_names, angles, strict=True) if angle > math.pi / 2]:
+        yield (
+            "overhead",
+            (
+                f"The swing of {wire_list(high)} rises above the supports. A real wire may go slack there and fall, "
+                "which the rigid model cannot show."
+            ),
+        )
+    if not swing.settled:
+        yield (
+            "chaotic",
+            "The first contact is certain, but the swing is chaotic, so the other distances and angles are not.",
+        )
+    if swing.first_contact == math.inf:
+        yield from _clear_cautions(case, rest, swing, "rigid", "Real wires stretch and swing farther than rigid ones")
+        yield from _timing_caution(case, rest, swing)
+
+
+def flexible_cautions(case: Case, rest: Rest, swing: FlexibleSwing) -> Iterator[Caution]:
+    peaks = zip(case.wires, swing.peak_tensions().max(axis=1).tolist(), strict=True)
+    if broken := [wire.name for wire, peak in peaks if peak > (wire.conductor.rated_strength or math.inf)]:
+        yield (
+            "breaks",
+            f"The tension of {wire_list(broken)} passes its rated strength. A real wire would yield or break.",
+        )
+    warmings = zip(case.wire_names, swing.mesh.wires["warming"].tolist(), strict=True)
+    if hot := [name for name, warming in warmings if warming + 20 > HOTTEST]:
+        yield (
+            "hot",
+            f"The fault heats {wire_list(hot)} past {show(HOTTEST, 'temperature', case.units)}, which damages a real "
+            "one.",
+        )
+    if swing.spread > AGREEMENT:
+        yield (
+            "unsettled",
+            (
+                "The wires snap or tumble, and two meshes differ by up to "
+                f"{show(swing.spread, 'distance', case.units)}. The closer of them is shown; take its distances and "
+                "tensions as rough."
+            ),
+        )
+    if swing.first_contact == math.inf:
+        yield from _clear_cautions(case, rest, swing, "flexible", "Sag and current are seldom known so well")
+
+
+def _in_plane_caution(case: Case, rest: Rest, swing: RigidSwing) -> Iterator[Caution]:
+    live_time = sum(max(min(shot.end, swing.times[-1]) - shot.start, 0) for shot in shots_of(case))
+    shares: dict[str, float] = {}
+    for name, impulses, weight in zip(
+        case.wire_names, swing.impulses.T.tolist(), rest.wires["gravity_torque"].tolist(), strict=True
+    ):
+        for in_plane, total in (
+            (impulses[integrator.NET_IN_PLANE], impulses[integrator.NET_TOTAL]),
+            (impulses[integrator.GROSS_IN_PLANE], impulses[integrator.GROSS_TOTAL]),
+        ):
+            if in_plane > max(IN_PLANE_SHARE * total, NEGLIGIBLE_LOAD * weight * live_time):
+                shares[name] = max(shares.get(name, 0.0), in_plane / total)
+    if shares:
+        yield (
+            "in-plane",
+            (
+                f"Up to {max(shares.values()):.0%} of the magnetic force on {wire_list(list(shares))} lies in the "
+                "wire's own plane, where the rigid model is blind. Real wires stretch and bounce under it, and can "
+                "come much closer than shown or touch."
+            ),
+        )
+
+
+def _thin(rest: Rest, swing: Swing, model: str) -> list[float]:
+    """For each pair, how much margin it has beyond a thin one."""
+    least = swing.approaches[approach.DISTANCE]
+    spare: list[float] = (least - rest.contact_distances - THIN_MARGIN[model] * (rest.distances - least)).tolist()
+    return spare
+
+
+def _clear_cautions(case: Case, rest: Rest, swing: Swing, model: str, why_thin_matters: str) -> Iterator[Caution]:
+    swung_back = shots_of(case)[-1].end + rest.longest_period
+    if swing.end < swung_back:
+        yield (
+            "too-short",
+            (
+                f"The simulation ends at {show(swing.end, 'time', case.units)}, before the wires have swung out and "
+                f"back after the last shot (until {show(swung_back, 'time', case.units)}). They may "
+                "touch later; lengthen or remove simulation.duration."
+            ),
+        )
+    if thin := [
+        name for name, spare in zip(pair_names(case.wire_names), _thin(rest, swing, model), strict=True) if spare < 0
+    ]:
+        yield (
+            "thin",
+            (
+                f"The margin of {', '.join(thin)} is thin: less than {THIN_MARGIN[model]:.0%} of the distance that the "
+                f"swing closed. {why_thin_matters}, so treat the span as at risk."
+            ),
+        )
+
+
+def _timing_caution(case: Case, rest: Rest, swing: RigidSwing) -> Iterator[Caution]:
+    if len(shots_of(case)) < 2:
+        return
+    growth = [worst - now for now, worst in zip(*swing_widths(case, rest, swing), strict=True)]
+    pairs = zip(pair_names(case.wire_names), combinations(growth, 2), _thin(rest, swing, "rigid"), strict=True)
+    if ill_timed := [
+        name for name, both, spare in pairs if sum(both) > 1e-3 and spare < (1 + THIN_MARGIN["rigid"]) * sum(both)
+    ]:
+        yield (
+            "reclose-timing",
+            (
+                f"The margin of {', '.join(ill_timed)} depends on where the wires are in their swing at each reclose. "
+                "With a slightly different sag or open time the shots could add up and the wires touch; the risk study "
+                "tries that."
+            ),
+        )
