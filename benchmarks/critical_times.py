@@ -4,6 +4,7 @@ Two level wires, 300 ft span, 5.75 ft sag, contact at 0.33 ft between axes, 5.4 
 Times are in 60 Hz cycles.
 """
 
+import math
 from typing import NamedTuple
 
 import misfault
@@ -51,11 +52,21 @@ def critical_cycles(name: str, model: str) -> list[float]:
     return [60 * point.critical for point in misfault.clearing_time(case, CURRENTS, 0.8).curve]
 
 
+def steady_cycles(cycles: float) -> float:
+    """Of a steady rms force, with the impulse of this much sine from a current zero.
+
+    EPRI's times show no ripple: their I²t is level at high currents. In a cycle or two, ours is large.
+    """
+    return cycles - math.sin(4 * math.pi * cycles) / (4 * math.pi)
+
+
 def main() -> None:
     print("| Conductor | By |", *(f"{current // 1000} kA |" for current in CURRENTS))
     for name, given in CONDUCTORS.items():
         rows = {
             "EPRI": given.epri,
+            "misfault, flexible": (flexible := critical_cycles(name, "flexible")),
+            "the same, as steady rms": [steady_cycles(cycles) for cycles in flexible],
             "separate rigid model": given.rigid,
             "misfault, rigid": critical_cycles(name, "rigid"),
         }

@@ -1,5 +1,6 @@
 """Cases and paths that many tests use."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ ROOT = Path(__file__).parents[1]
 CASES = ROOT / "cases"
 SWING_CASES = sorted(set(CASES.glob("*.toml")) - set(CASES.glob("fields-*")))
 TULIP = Conductor(diameter=0.0169, mass=0.47)
+ELASTIC = replace(TULIP, axial_stiffness=9.4e6)
 
 LEVEL = """\
 title = "Level"
@@ -70,3 +72,7 @@ def pair(spacing=1.0, current=3000.0, duration=0.2, length=80.0, sag=1.3, conduc
     """Two level wires side by side, with a fault between them."""
     wires = [wire(name, side * spacing / 2, conductor=conductor, sag=sag) for name, side in (("a", -1), ("b", 1))]
     return Case(length=length, wires=wires, fault=Fault(type="a-b", current=current, duration=duration), **options)
+
+
+def with_model(case, model):
+    return replace(case, simulation=replace(case.simulation, model=model))

@@ -33,7 +33,7 @@ class History:
         time: Seconds: finely spaced while current flows, and holding each pair's closest approach.
         current: Instantaneous amperes.
         torque: Magnetic, about the chord, in newton metres.
-        angle: Radians from plumb, at mid-span; positive toward +y.
+        angle: Radians from plumb, at mid-span or midway between spacers; positive toward +y.
         angular_velocity: Radians per second.
         distance: The least between the two axes, in metres.
         tension: The greatest along each wire, in newtons. Empty for the rigid model.

@@ -51,7 +51,7 @@ def test_exit_statuses(command, case_file, monkeypatch):
     assert (status, out) == (2, "")
     assert "missing.toml: there is no such file" in err
     monkeypatch.setattr("misfault.swing.rigid.ENERGY_LIMIT", 0)
-    status, _, err = command("run", SLAP)
+    status, _, err = command("run", case_file(LEVEL))
     assert status == 1
     assert "does not balance" in err
 
@@ -60,7 +60,7 @@ def test_several_cases_give_one_table_and_a_bad_one_does_not_stop_the_rest(comma
     bad = case_file(LEVEL, ("250 ft", "250"), name="bad.toml")
     status, out, err = command("run", SLAP, bad, case_file(LEVEL, name=SLAP.name), "--out", "here", "--units", "si")
     assert status == 2
-    assert out.startswith("CONTACT: wires touch in 1 of 3 cases; 1 clear; 1 failed.")
+    assert out.startswith("CONTACT: wires touch in 1 of 3 cases; 1 clear (1 with warnings); 1 failed.")
     assert "0.289 m" in out
     assert "span.length" in err
     assert {path.parent.name for path in Path("here").glob("*/report.pdf")} == {SLAP.stem, f"{SLAP.stem}-2"}

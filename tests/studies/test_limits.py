@@ -6,7 +6,7 @@ from pytest import approx
 
 import misfault
 from misfault import Fault, InputError, Simulation, clearing_time, load_case, simulate, span_limit, sweep
-from tests.support import CASES, STRUCTURED, pair
+from tests.support import CASES, STRUCTURED, pair, with_model
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,12 @@ def test_lengths_that_reach_the_ground_are_not_clear():
 def test_each_row_of_the_table_is_that_conductor_structure_and_current(case_file):
     # Its wires are placed by hand, and the structure takes their place.
     table = span_limit(
-        pair(), 30, 150, conductors="Raven, Tulip", structures=["flat-8ft", "flat-10ft"], currents="3 kA,5 kA"
+        with_model(pair(), "rigid"),
+        30,
+        150,
+        conductors="Raven, Tulip",
+        structures=["flat-8ft", "flat-10ft"],
+        currents="3 kA,5 kA",
     )
     changes = [
         ("336.4 AAC", "Raven"),
@@ -45,7 +50,9 @@ def test_each_row_of_the_table_is_that_conductor_structure_and_current(case_file
     alone = load_case(case_file(STRUCTURED, *changes, ("crossarm-8ft", "flat-10ft"), ("vertical-48in", "flat-10ft")))
     assert len(table.rows) == 8
     assert list(table.rows[3].values.values()) == ["Raven", "flat-10ft", 5000]
-    assert table.rows[3].longest_safe == approx(span_limit(alone, 30, 150).rows[0].longest_safe, abs=0.02)
+    assert table.rows[3].longest_safe == approx(
+        span_limit(with_model(alone, "rigid"), 30, 150).rows[0].longest_safe, abs=0.02
+    )
     assert table.clear_ranges[0] == (30, min(row.longest_safe for row in table.rows))
 
 
@@ -63,7 +70,7 @@ def test_only_the_longest_typed_shots_take_the_duration():
 
 
 def test_the_device_is_too_slow_exactly_where_running_it_ends_in_contact():
-    case = load_case(CASES / "recloser-protection.toml")
+    case = with_model(load_case(CASES / "recloser-protection.toml"), "rigid")
     result = clearing_time(case, "2 kA:9 kA:1 kA")
     currents = np.arange(2005, 9000, 20.0)
     said = [any(start <= current <= end for start, end in result.too_slow_ranges) for current in currents]

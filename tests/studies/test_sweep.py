@@ -10,7 +10,7 @@ from misfault import InputError, load_case, simulate, sweep
 from misfault.formats.variations import find_keys, read_axis
 from misfault.swing.rest import at_rest
 from misfault.units import FOOT, INCH
-from tests.support import CASES, LEVEL, STRUCTURED, SWING_CASES, pair
+from tests.support import CASES, LEVEL, STRUCTURED, SWING_CASES, pair, with_model
 
 OWN_SAG = STRUCTURED + '[wires.c]\nsag = "40 in"\n'
 RECLOSED = LEVEL.replace('"0.26 s"', '["0.1 s", "0.2 s"]\nreclose = ["1 s"]')
@@ -131,7 +131,7 @@ def test_an_impossible_combination_is_marked_and_the_others_go_on():
 
 def test_a_cases_warnings_reach_the_sweep(case_file):
     vertical = load_case(case_file(STRUCTURED, ("crossarm-8ft", "vertical-48in")))
-    assert "own plane" in sweep(vertical, {"fault.current": "2 kA, 4 kA"}).warnings[0]
+    assert "own plane" in sweep(with_model(vertical, "rigid"), {"fault.current": "2 kA, 4 kA"}).warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ CROSSING = [wire("a", 0), replace(wire("b", 0.3, 12.8), end=Attachment(0.3, 11.2
         (pair(duration=0.26 / 60), "only 0.26 cycles"),
         (replace(pair(), wires=FOUR, fault=Fault(type="a-b-n", current=3000, duration=0.2)), "one more phase"),
         (replace(pair(), wires=FOUR[:3], fault=Fault(type="a-b-g", current=3000, duration=0.2)), "No wire is named"),
+        (pair(), "no axial_stiffness"),
         (pair(current=3.5), "only 3.5 A"),
         (pair(current=3950), "margin of a-b is thin"),
         (pair(simulation=Simulation(duration=1)), "ends at 1 s"),
@@ -39,7 +40,8 @@ def test_warns(case, warning):
 
 def test_a_clear_that_hangs_on_the_timing_of_a_reclose_warns():
     def reclosed(current, pause):
-        return simulate(replace(pair(), fault=Fault(type="a-b", current=current, duration=[0.2, 0.2], reclose=[pause])))
+        fault = Fault(type="a-b", current=current, duration=[0.2, 0.2], reclose=[pause])
+        return simulate(replace(pair(simulation=Simulation(model="rigid")), fault=fault))
 
     results = [reclosed(3100, 14 + step / 10) for step in range(21)]
     assert any(result.contact for result in results)

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import misfault
-from benchmarks.critical_times import CONDUCTORS, CURRENTS, critical_cycles
+from benchmarks.critical_times import CONDUCTORS, CURRENTS, critical_cycles, steady_cycles
 
 CASES = Path(__file__).with_name("studies")
 
@@ -31,3 +31,11 @@ def test_clearing_windows():
 def test_critical_times_of_the_epri_comparison(name):
     assert len(CURRENTS) == 6
     assert critical_cycles(name, "rigid") == approx(CONDUCTORS[name].rigid, rel=0.03, abs=0.1)
+
+
+@pytest.mark.parametrize("name", CONDUCTORS)
+def test_flexible_critical_times_are_near_epris(name):
+    for cycles, epri in zip(critical_cycles(name, "flexible"), CONDUCTORS[name].epri, strict=True):
+        assert steady_cycles(cycles) == approx(epri, rel=0.12)
+        if epri > 2:  # in a shorter fault, the sine's ripple is much of the difference
+            assert cycles == approx(epri, rel=0.12)

@@ -23,8 +23,11 @@ def test_reference_case(path):
         assert pair["min_distance_m"] == approx(wanted["min_distance_m"], abs=tolerance["distance_m"])
     for name, wanted in expected["wires"].items():
         assert found["energy"][name]["relative_error"] <= tolerance["energy"]
-        assert found["wires"][name]["max_angle_deg"] == approx(wanted["max_angle_deg"], abs=tolerance["angle_deg"])
-        assert found["energy"][name]["work_j"] == approx(wanted["work_j"], rel=0.005, abs=0.01)
+        if found["model"] == "rigid":
+            assert found["wires"][name]["max_angle_deg"] == approx(wanted["max_angle_deg"], abs=tolerance["angle_deg"])
+            assert found["energy"][name]["work_j"] == approx(wanted["work_j"], rel=0.005, abs=0.01)
+        elif not expected["contact"]:  # the peak of a wire that snaps taut depends on its damping
+            assert found["wires"][name]["max_tension_n"] == approx(wanted["max_tension_n"], rel=tolerance["tension"])
     if published := expected.get("published"):
         for name, distance in published["min_distance_m"].items():
             assert found["pairs"][name]["min_distance_m"] == approx(distance, abs=published["tolerance_m"])

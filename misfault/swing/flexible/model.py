@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,11 +13,12 @@ from misfault.swing.case import Case, pair_names
 from misfault.swing.flexible import layout, motion
 from misfault.swing.flexible.cable import padded
 from misfault.swing.flexible.mesh import Mesh, build_mesh
+from misfault.swing.hardware import spacer_position
 from misfault.swing.rest import Rest
 from misfault.swing.run import Swing, shot_arrays
 
 ENERGY_LIMIT = 5e-3
-AGREEMENT = 0.015  # metres between two meshes; the finer one is then off by about a third of that
+AGREEMENT = 0.015  # metres between two meshes; after a brief, hard blow the finer may be off by as much again
 MOST_ELEMENT_STEPS = 2e10  # about a minute
 _MESHES = (20, 40, 80, 160)
 _STEP_SHARES = (0.9, 0.45, 0.2, 0.08)  # of the longest stable step
@@ -38,6 +40,13 @@ class FlexibleSwing(Swing):
         return self.mesh.cables[:, layout.PEAK_TENSION : layout.PEAK_TENSION + self.mesh.poles[-1]]
 
 
+def _freest_place(case: Case) -> float:
+    """Where the angle is read: mid-span or, as a spacer hardly moves, midway along the longest stretch without one."""
+    places = (spacer_position(spacer, case.length) for spacer in case.spacers)
+    held = sorted([0.0, case.length, *(place for place in places if place < case.length)])
+    return sum(max(pairwise(held), key=lambda ends: ends[1] - ends[0])) / 2
+
+
 def run_mesh(
     case: Case, rest: Rest, elements: int, step_share: float, instants: Floats | None = None
 ) -> tuple[FlexibleSwing, motion.Recording]:
@@ -50,7 +59,7 @@ def run_mesh(
             "axial_stiffness, "
             'shorten the simulation, or use model = "rigid".'
         )
-    middle = int(np.abs(mesh.stations - case.length / 2).argmin())
+    middle = int(np.abs(mesh.stations - _freest_place(case)).argmin())
     smallest_energy = 1e-6 * float(rest.wires["gravity_torque"].max())  # below this, a wire at rest has only rounding
     run = motion.Run(
         last, middle, mesh.poles[1], step, rest.run_time, float(case.frequency), float(case.fault.x_over_r),
