@@ -20,7 +20,7 @@ from benchmarks.timing import REFERENCE, baseline_seconds, seconds
 from misfault import Case
 
 CASES = ("flexible-level", "flexible-intermediate", "flexible-transition", "flexible-vertical")
-FINEST = (100, 0.00025)  # elements and seconds
+FINEST = (100, 0.0001)  # elements and seconds; with longer steps, a wire that goes slack moves erratically
 CHEAPER = [(elements, step) for elements in (20, 32, 40) for step in (0.004, 0.002, 0.001, 0.0005)]
 SAME_ACCURACY = 0.005
 _WEIGHT, _FORCES = 1, 2

@@ -125,7 +125,7 @@ def calculating() -> Iterator[None]:
     from misfault.compiled import on_compiling
 
     with on_compiling(
-        lambda: say("First run: compiling for this computer, up to half a minute. Later runs skip this.")
+        lambda: say("First run: compiling for this computer, up to a minute. Later runs skip this.")
     ):
         yield
 

@@ -18,7 +18,7 @@ def remedies():
 
 def test_each_remedy_keeps_its_margin_and_stays_clear_with_the_sags_off(remedies):
     found = [one for one in remedies.values() if one.case]
-    assert {"less sag", "wider spacing", "spacers", "faster clearing"} <= {one.kind for one in found}
+    assert {"unequal sags", "wider spacing", "spacers", "faster clearing"} <= {one.kind for one in found}
     for remedy in found:
         assert 0.15 <= remedy.margin == approx(simulate(remedy.case).closest.margin)
         for shares in product((0.95, 1.05), repeat=3):
@@ -33,7 +33,11 @@ def test_the_next_smaller_change_falls_short(remedies):
 
 
 def test_no_wire_is_pulled_past_the_tension_limit():
-    remedy = fix(load_case(SLAP), tension_limit=0.1).remedies[0]
+    case = load_case(SLAP)
+    tightened = fix(case, margin=0.03, tension_limit=0.3).remedies[0].case.wires[0]
+    tension = tightened.conductor.mass * 9.80665 * case.length**2 / (8 * tightened.sag)
+    assert 0.1 < tension / tightened.conductor.rated_strength < 0.3
+    remedy = fix(case, margin=0.03, tension_limit=0.1).remedies[0]
     assert (remedy.kind, remedy.case) == ("less sag", None)
     assert "10% of rated strength" in remedy.description
 

@@ -154,7 +154,8 @@ def test_long_insulators_make_spans_sag_as_their_ruling_span():
     assert sag < 0.9 * warm_sag(rise, LENGTH)
 
 
-def test_a_spacer_bears_twice_the_force_on_a_string_that_is_loaded_for_half_its_period():
+def test_a_spacer_bears_twice_the_force_on_a_string_that_is_loaded_for_half_its_period(monkeypatch):
+    monkeypatch.setattr("misfault.swing.flexible.model._MESHES", (80, 160))  # the peak is a sharp corner in time
     current, spacing, stretch = 500.0, 1.0, LENGTH / 4
     half_period = stretch / math.sqrt(GRAVITY * LENGTH**2 / (8 * 1.3))
     spacers = [Spacer(wires="a-b", fraction=fraction, mass=0) for fraction in (0.25, 0.5, 0.75)]
