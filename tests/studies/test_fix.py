@@ -34,10 +34,11 @@ def test_the_next_smaller_change_falls_short(remedies):
 
 def test_no_wire_is_pulled_past_the_tension_limit():
     case = load_case(SLAP)
-    tightened = fix(case, margin=0.03, tension_limit=0.3).remedies[0].case.wires[0]
+    case = replace(case, fault=replace(case.fault, current=2500))
+    tightened = fix(case, tension_limit=0.3).remedies[0].case.wires[0]
     tension = tightened.conductor.mass * 9.80665 * case.length**2 / (8 * tightened.sag)
     assert 0.1 < tension / tightened.conductor.rated_strength < 0.3
-    remedy = fix(case, margin=0.03, tension_limit=0.1).remedies[0]
+    remedy = fix(case, tension_limit=0.1).remedies[0]
     assert (remedy.kind, remedy.case) == ("less sag", None)
     assert "10% of rated strength" in remedy.description
 
