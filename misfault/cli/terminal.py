@@ -124,9 +124,7 @@ def _print_table(table: Table) -> None:
 def calculating() -> Iterator[None]:
     from misfault.compiled import on_compiling
 
-    with on_compiling(
-        lambda: say("First run: compiling for this computer, up to a minute. Later runs skip this.")
-    ):
+    with on_compiling(lambda: say("First run: compiling for this computer, up to a minute. Later runs skip this.")):
         yield
 
 

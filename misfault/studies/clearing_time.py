@@ -166,7 +166,8 @@ def run_clearing_time(
     warnings = tally.warnings(without=("thin", "brief"))  # every edge is thin, and every scan starts brief
     if any(not_clear) and models_of(case) == ("rigid",):
         warnings = (
-            "These are the rigid model's times. Real wires stretch, and touch after faults some 9 to 16% shorter.",
+            "These are the rigid model's times. Real wires stretch, and touch after faults some 10 to 20% shorter on a "
+            "level span, and far shorter on others.",
             *warnings,
         )
     return ClearingTimeResult(case, max_duration, curve, not_clear[-1] if device else None, warnings)

@@ -44,6 +44,8 @@ def input_cautions(case: Case, rest: Rest) -> Iterator[Caution]:
                 "closer: give a stiffness or a catalog name."
             ),
         )
+    if case.simulation.model == "rigid" and (case.supports or case.simulation.heating):
+        yield "unused", 'The rigid model leaves out [supports] and heating. Use model = "both".'
     tight, odd = {}, []
     for wire, tension in zip(case.wires, rest.wires["support_tension"].tolist(), strict=True):
         conductor = wire.conductor

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from misfault.swing import approach, energy, integrator
-from misfault.swing.case import Case, pair_names, shots_of
+from misfault.swing.case import Case, models_of, pair_names, shots_of
 from misfault.swing.cautions import Caution, wire_list
 from misfault.swing.flexible.model import AGREEMENT, FlexibleSwing
 from misfault.swing.reclosing import swing_widths
@@ -38,7 +38,8 @@ def rigid_cautions(case: Case, rest: Rest, swing: RigidSwing) -> Iterator[Cautio
         )
     if swing.first_contact == math.inf:
         yield from _clear_cautions(case, rest, swing, "rigid", "Real wires stretch and swing farther than rigid ones")
-        yield from _timing_caution(case, rest, swing)
+        if len(shots_of(case)) > 1:
+            yield from _timing_caution(case, rest, swing, "rigid", _rigid_growths(case, rest, swing))
 
 
 def flexible_cautions(case: Case, rest: Rest, swing: FlexibleSwing) -> Iterator[Caution]:
@@ -66,6 +67,9 @@ def flexible_cautions(case: Case, rest: Rest, swing: FlexibleSwing) -> Iterator[
         )
     if swing.first_contact == math.inf:
         yield from _clear_cautions(case, rest, swing, "flexible", "Sag and current are seldom known so well")
+        if models_of(case) == ("flexible",):  # with no rigid run to tell, each reclose may add as much again
+            growths = (len(shots_of(case)) - 1) * (swing.rest_distances - swing.approaches[approach.DISTANCE])
+            yield from _timing_caution(case, rest, swing, "flexible", growths.tolist())
 
 
 def _in_plane_caution(case: Case, rest: Rest, swing: RigidSwing) -> Iterator[Caution]:
@@ -121,13 +125,16 @@ def _clear_cautions(case: Case, rest: Rest, swing: Swing, model: str, why_thin_m
         )
 
 
-def _timing_caution(case: Case, rest: Rest, swing: RigidSwing) -> Iterator[Caution]:
-    if len(shots_of(case)) < 2:
-        return
+def _rigid_growths(case: Case, rest: Rest, swing: RigidSwing) -> list[float]:
+    """For each pair, how much closer it would come if each shot caught it at the worst moment."""
     growth = [worst - now for now, worst in zip(*swing_widths(case, rest, swing), strict=True)]
-    pairs = zip(pair_names(case.wire_names), combinations(growth, 2), _thin(rest, swing, "rigid"), strict=True)
+    return [sum(both) for both in combinations(growth, 2)]
+
+
+def _timing_caution(case: Case, rest: Rest, swing: Swing, model: str, growths: list[float]) -> Iterator[Caution]:
+    pairs = zip(pair_names(case.wire_names), growths, _thin(rest, swing, model), strict=True)
     if ill_timed := [
-        name for name, both, spare in pairs if sum(both) > 1e-3 and spare < (1 + THIN_MARGIN["rigid"]) * sum(both)
+        name for name, growth, spare in pairs if growth > 1e-3 and spare < (1 + THIN_MARGIN[model]) * growth
     ]:
         yield (
             "reclose-timing",

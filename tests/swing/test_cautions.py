@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from misfault import Attachment, Conductor, Fault, Simulation, find_conductor, simulate
-from tests.support import pair, wire
+from tests.support import ELASTIC, pair, wire
 
 FOUR = [wire(name, index) for index, name in enumerate("abcn")]
 CROSSING = [wire("a", 0), replace(wire("b", 0.3, 12.8), end=Attachment(0.3, 11.2))]
@@ -20,6 +20,7 @@ CROSSING = [wire("a", 0), replace(wire("b", 0.3, 12.8), end=Attachment(0.3, 11.2
         (pair(duration=0.26 / 60), "only 0.26 cycles"),
         (replace(pair(), wires=FOUR, fault=Fault(type="a-b-n", current=3000, duration=0.2)), "one more phase"),
         (replace(pair(), wires=FOUR[:3], fault=Fault(type="a-b-g", current=3000, duration=0.2)), "No wire is named"),
+        (pair(simulation=Simulation(model="rigid", heating=True)), "leaves out"),
         (pair(), "no axial_stiffness"),
         (pair(current=3.5), "only 3.5 A"),
         (pair(current=3950), "margin of a-b is thin"),
@@ -38,10 +39,11 @@ def test_warns(case, warning):
     assert warning in " ".join(simulate(case).warnings)
 
 
-def test_a_clear_that_hangs_on_the_timing_of_a_reclose_warns():
+@pytest.mark.parametrize("model", ["rigid", "flexible", "both"])
+def test_a_clear_that_hangs_on_the_timing_of_a_reclose_warns(model):
     def reclosed(current, pause):
         fault = Fault(type="a-b", current=current, duration=[0.2, 0.2], reclose=[pause])
-        return simulate(replace(pair(simulation=Simulation(model="rigid")), fault=fault))
+        return simulate(replace(pair(conductor=ELASTIC, simulation=Simulation(model=model)), fault=fault))
 
     results = [reclosed(3100, 14 + step / 10) for step in range(21)]
     assert any(result.contact for result in results)
