@@ -112,7 +112,9 @@ RESISTANCE = Quantity(units.RESISTANCE_PER_LENGTH, "resistance", '"0.17 ohm/km"'
 
 HEAT_CAPACITY = Quantity(units.HEAT_CAPACITY, "heat capacity", '"423 J/m/K"', 1, 1e5, (10, 1e4))
 
-SPACER_POSITION = Quantity(units.LENGTH, "length", '"125 ft" or "50 %"', 0, 3e4, (2, 3000))
+SPACER_POSITION = Quantity(
+    units.LENGTH, "length", '"125 ft"; for a share of the span, write fraction = "50 %"', 0, 3e4, (2, 3000)
+)
 LUMPED_MASS = Quantity(units.MASS, "lumped mass", '"5 lb" or "2 kg"', 0, 1e4, (0.1, 900))
 SUPPORT_STIFFNESS = Quantity(units.SPRING_RATE, "spring rate", '"500 lbf/in" or "90 kN/m"', 1e3, 1e8, (5e3, 5e6))
 INSULATOR_LENGTH = Quantity(units.LENGTH, "distance", '"24 in" or "0.6 m"', 0.05, 20)

@@ -16,7 +16,7 @@ from misfault.swing.case import Case, Wire
 from misfault.units import UnitSystem, split_list
 
 Document = dict[str, Any]
-_RIVALS = {"sag": "tension", "tension": "sag"}
+_RIVALS = {"position": "fraction", "fraction": "position", "sag": "tension", "tension": "sag"}
 _KEPT_WITH_ANOTHER_STRUCTURE = ("height", "neutral", "offset", "phases")
 
 
@@ -47,11 +47,8 @@ def source_of(case: Case) -> Source:
         "protection": case.protection and _protection(case.protection, case.frequency, files),
         "operation": case.operation and asdict(case.operation),
         "spacers": [
-            {
-                "wires": one.wires,
-                "mass": one.mass,
-                "position": f"{100 * one.fraction:.12f} %" if one.position is None else one.position,
-            }
+            {"wires": one.wires, "mass": one.mass}
+            | ({"fraction": one.fraction} if one.position is None else {"position": one.position})
             for one in case.spacers
         ],
         "supports": case.supports and asdict(case.supports),
@@ -126,7 +123,7 @@ def _set(table: Document, path: tuple[str, ...], value: Any, table_name: str = "
     name, *deeper = path
     key = next((key for key in table if key.strip().casefold() == name), name)
     old = by_number(table.get(key)) if name == "spacers" and not table_name else table.get(key)
-    if deeper and deeper[0].isdigit() and name in ("duration", "reclose", "current"):
+    if deeper and deeper[0].isdigit() and name in ("duration", "reclose", "current", "spans"):
         shots = list(_shots(old))
         shots[int(deeper[0]) - 1] = value
         value = shots

@@ -13,10 +13,14 @@ def read_spacers(top: Table) -> dict[str, Any]:
 
 
 def _read_spacer(table: Table) -> Spacer | None:
-    wires, written = table.text("wires"), table.raw("position")
-    is_share = isinstance(written, str) and written.rstrip().endswith("%")
-    place = table.quantity("position", limits.SHARE if is_share else limits.SPACER_POSITION)
-    values = given(mass=table.quantity("mass", limits.LUMPED_MASS), **{"fraction" if is_share else "position": place})
+    wires, position = table.text("wires"), table.quantity("position", limits.SPACER_POSITION)
+    values = given(
+        position=position,
+        fraction=table.quantity("fraction", limits.SHARE),
+        mass=table.quantity("mass", limits.LUMPED_MASS),
+    )
+    if "position" in table and "fraction" in table:
+        table.complain("fraction", "is given with position. Keep one")
     if "wires" not in table:
         table.complain("wires", 'is missing. Name the wires that it joins, like "a-b"')
     return None if wires is None else Spacer(wires=wires, **values)

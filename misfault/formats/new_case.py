@@ -51,7 +51,7 @@ inception_angle = "0 deg"  # of the voltage; 0 gives about the largest offset
 
 # [[spacers]]
 # wires = "a-b"
-# position = "50 %"  # or a distance from the start pole
+# fraction = "50 %"  # of the span; or position, from the start pole
 
 [simulation]
 model = "both"  # the closer approach governs; or "rigid", or "flexible"

@@ -44,7 +44,7 @@ def _leaves(table: Table, path: Path = ()) -> Iterator[tuple[Path, Quantity | No
             value = table.raw(name)
             if (
                 quantity
-                and name in ("duration", "reclose", "current")
+                and name in ("duration", "reclose", "current", "spans")
                 and value is not None
                 and path != ("simulation",)
             ):
@@ -66,7 +66,7 @@ def find_keys(case: Case, names: Iterable[str]) -> list[Key]:
         paths = tuple(entry[0] for entry in found if entry)
         quantities = [entry[1] for entry in found if entry]
         if len(paths) < len(parts):
-            ending = [key for key in known if key.partition(".")[2] == folded][:1]
+            ending = [key for key in known if folded in (key.partition(".")[2], key.replace(".1.", "."))][:1]
             hint = suggestion(ending[0] if ending else folded, [*known, *_SHORT_NAMES])
             problems.append(
                 Problem(name, f"is not a key of this case.{hint or ' Write it like span.length or wires.a.sag'}")

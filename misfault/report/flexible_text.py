@@ -43,6 +43,8 @@ def _explanation(result: Result) -> str:
         )
     if "in-plane" in rigid._cautions:
         why = "Much of the force lies in the wires' own planes. A rigid wire cannot answer that, but a real one bounces"
+    elif result.case.simulation.heating or result.case.supports:
+        why = "They stretch and bounce, and only they are heated or have supports that give"
     else:
         why = "They stretch as they swing, and their middles swing farther than a rigid shape allows"
     return f"Flexible wires come {amount} closer. {why}."

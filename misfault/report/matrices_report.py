@@ -7,7 +7,7 @@ import numpy as np
 from misfault.compiled import Floats
 from misfault.fields.solution import Solution
 from misfault.report import section_text
-from misfault.report.blocks import Block, Paragraph, Spreadsheet, Table, Verdict, labelled, sheet, table
+from misfault.report.blocks import Block, Heading, Spreadsheet, Table, Verdict, labelled, sheet, table
 from misfault.report.drawing import new_figure, picture
 from misfault.units import DISPLAYS, show
 
@@ -21,7 +21,7 @@ _WIRE_COLUMNS = {
 
 
 def _wire_rows(result: Solution) -> list[tuple[object, ...]]:
-    """A row for each wire at each frequency. The gradient is over all of them."""
+    """A row for each wire at each frequency. The gradient is over all of them, so it stands in the first."""
     return [
         (
             wire.name,
@@ -29,9 +29,9 @@ def _wire_rows(result: Solution) -> list[tuple[object, ...]]:
             *(
                 part
                 for values in (result.voltages, result.charges, result.currents)
-                for part in cmath.polar(values[row, index])
+                for part in cmath.polar(values[row, index] or 0)
             ),
-            float(result.surface_gradients[index]),
+            None if row else float(result.surface_gradients[index]),
         )
         for row, frequency in enumerate(result.frequencies)
         for index, wire in enumerate(result.section.active)
@@ -40,7 +40,7 @@ def _wire_rows(result: Solution) -> list[tuple[object, ...]]:
 
 def _matrix(result: Solution, title: str, values: Floats, sort: str) -> list[Block]:
     names, display = [wire.name for wire in result.section.active], DISPLAYS[sort][result.section.units]
-    blocks: list[Block] = [Paragraph(labelled(title, sort, result.section.units))]
+    blocks: list[Block] = [Heading(labelled(title, sort, result.section.units))]
     for first in range(0, len(names), _COLUMNS_AT_ONCE):
         some = slice(first, first + _COLUMNS_AT_ONCE)
         rows = [[name, *map(display.number, row[some])] for name, row in zip(names, values, strict=True)]

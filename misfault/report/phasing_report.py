@@ -49,9 +49,7 @@ def findings(result: Phasings) -> list[Block]:
             "CAN BE LOWER", f"The phasing {phases} lowers {what} from {built_text} to {least_text}.", "doubtful"
         )
     rows = [_row(rank, one) for rank, one in enumerate(result.ranking, 1) if rank <= _MOST_ROWS or one.as_built]
-    note = (
-        f"{len(result.ranking):,} arrangement(s) differ in their fields. Phases are in the order of a circuit's places."
-    )
+    note = f"Distinct arrangements: {len(result.ranking):,}. Phases are in the order of a circuit's places."
     return [verdict, table(_columns(result), rows, section.units), Paragraph(note)]
 
 

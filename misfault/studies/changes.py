@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from misfault.line.structures import Attachment
 from misfault.swing.case import Case, Wire, shot_durations, timed
-from misfault.swing.hardware import Spacer, span_lengths
+from misfault.swing.hardware import Spacer, spacer_pairs, spacer_position, span_lengths
 from misfault.swing.result import Result
 from misfault.swing.stringing import strung_sag
 from misfault.units import INCH, show
@@ -49,6 +49,8 @@ def _resagged(case: Case, description: str, sags: list[float]) -> Change:
         for name, new, old in zip(case.wire_names, sags, sags_of(case), strict=True)
         if new != old
     }
+    if case.sag_temperature is not None:
+        description += f", at {show(case.sag_temperature, 'temperature', case.units)}"
     return Change(description, dict(settings), lambda: with_sags(case, sags))
 
 
@@ -114,16 +116,38 @@ def wider_spacing(result: Result) -> Iterator[Change]:
         yield Change(description, settings, partial(replace, case, wires=wires))
 
 
-def _spaced(case: Case, pairs: list[str], fractions: list[float]) -> Change:
-    poles = list(accumulate(span_lengths(case.length, case.suspension), initial=0.0))
-    places = [start + fraction * (end - start) for start, end in pairwise(poles) for fraction in fractions]
-    added = [Spacer(wires=pair, position=place) for place in places for pair in pairs]
-    where = ", ".join(show(place, "length", case.units) for place in places)
-    description = (
-        f"Fit {len(added)} spacer{'s' * (len(added) > 1)}: {' and '.join(pairs)}, at {where} from the start pole"
-    )
+def _new_spacers(case: Case, pairs: list[str], fractions: list[float]) -> list[Spacer]:
+    """At these fractions of each span, but not where the pair has one near already."""
+    poles, names = list(accumulate(span_lengths(case.length, case.suspension), initial=0.0)), case.wire_names
+
+    def is_held(new: Spacer, reach: float) -> bool:
+        return any(
+            abs(spacer_position(old, case.length) - spacer_position(new, case.length)) < reach
+            and set(spacer_pairs(new, names)[0]) in map(set, spacer_pairs(old, names))
+            for old in case.spacers
+        )
+
+    return [
+        new
+        for start, end in pairwise(poles)
+        for fraction in fractions
+        for pair in pairs
+        if not is_held(new := Spacer(wires=pair, position=start + fraction * (end - start)), 0.05 * (end - start))
+    ]
+
+
+def _spaced(case: Case, added: list[Spacer]) -> Change:
+    places: dict[str, list[str]] = {}
+    for spacer in added:
+        places.setdefault(spacer.wires, []).append(show(spacer_position(spacer, case.length), "length", case.units))
+    where = "; ".join(f"{pair} at {', '.join(shown)}" for pair, shown in places.items())
+    count = f"{len(added)} {'more ' * bool(case.spacers)}spacer{'s' * (len(added) > 1)}"
+    description = f"Fit {count}: {where} from the start pole"
     settings: dict[str, object] = {
-        "spacers": [{"wires": spacer.wires, "position": spacer.position} for spacer in added]
+        "spacers": [
+            {"wires": one.wires, "position": spacer_position(one, case.length), "mass": one.mass}
+            for one in (*case.spacers, *added)
+        ]
     }
     model = "both" if case.simulation.model == "rigid" else case.simulation.model
     return Change(
@@ -154,8 +178,8 @@ def spacers(result: Result) -> Iterator[Change]:
     ]
     if abs((closest := round(result.closest.position / case.length % 1, 2)) - 0.5) > 0.05 and 0.1 < closest < 0.9:
         layouts.insert(1, [closest])
-    options = [(pairs[:joined], layout) for layout in layouts for joined in range(1, len(pairs) + 1)]
-    return (_spaced(case, *option) for option in sorted(options, key=lambda option: len(option[0]) * len(option[1])))
+    options = [_new_spacers(case, pairs[:joined], layout) for layout in layouts for joined in range(1, len(pairs) + 1)]
+    return (_spaced(case, added) for added in sorted(options, key=len) if added)
 
 
 def _retimed(case: Case, description: str, durations: list[float], reclose: list[float]) -> Change:

@@ -1,6 +1,6 @@
 """The least change of each kind that keeps a span clear by a margin, and clear when its sags are off."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice, product, takewhile
@@ -11,6 +11,7 @@ from misfault.studies.changes import KINDS, Change, sags_of, with_sags
 from misfault.studies.outcome import CLEAR, Outcome, Tally, evaluate
 from misfault.studies.runner import Runner, run_job
 from misfault.swing.case import Case, shots_of
+from misfault.swing.drift import drift_end
 from misfault.swing.rest import at_rest
 from misfault.swing.result import FORMAT, Result
 from misfault.swing.simulation import simulate
@@ -93,6 +94,21 @@ def _sag_corners(case: Case, tolerance: float, closest: str) -> Iterator[list[fl
         yield [sag * (1 + tolerance * corner.get(index, 0)) for index, sag in enumerate(sags)]
 
 
+def _through_drift(case: Case) -> Case:
+    return replace(case, simulation=replace(case.simulation, duration=drift_end(case, at_rest(case))))
+
+
+def _run(make: Callable[[], Case]) -> Outcome:
+    """Wires that might yet drift into each other are followed until they have had their chance."""
+    outcome = evaluate(make, Tally(), whole_swing=True)
+    return evaluate(lambda: _through_drift(make()), Tally()) if "drift" in outcome.cautions else outcome
+
+
+def _result(case: Case) -> Result:
+    result = simulate(case)
+    return simulate(_through_drift(case)) if "drift" in result._cautions else result
+
+
 @dataclass(frozen=True)
 class _FixJob:
     """A batch for each kind. It answers with the number of the change that works, so that little has to travel."""
@@ -105,19 +121,16 @@ class _FixJob:
 
     def margins(self, change: Change) -> tuple[float, float] | None:
         """Its margin, and the least under the sag tolerance; None if either falls short."""
-        outcome = self._run(change)
+        outcome = _run(change.make)
         if not self._keeps_margin(outcome):
             return None
         case, least = change.make(), outcome.margin
         for sags in _sag_corners(case, self.sag_tolerance, outcome.pair) if self.sag_tolerance else ():
-            off = evaluate(partial(with_sags, case, sags), Tally(), whole_swing=True)
+            off = _run(partial(with_sags, case, sags))
             if off.status != CLEAR:
                 return None
             least = min(least, off.margin)
         return outcome.margin, least
-
-    def _run(self, change: Change) -> Outcome:
-        return evaluate(change.make, Tally(), whole_swing=True)
 
     def _keeps_margin(self, outcome: Outcome) -> bool:
         return outcome.status == CLEAR and outcome.margin >= self.margin and "breaks" not in outcome.cautions
@@ -137,9 +150,9 @@ class _FixJob:
 
     def __call__(self, batch: int) -> Any:
         kind = list(KINDS)[batch]
-        changes = list(enumerate(KINDS[kind](simulate(self.case))))
+        changes = list(enumerate(KINDS[kind](_result(self.case))))
         if kind == "faster clearing":
-            changes = list(takewhile(lambda numbered: self._keeps_margin(self._run(numbered[1])), changes))[::-1]
+            changes = list(takewhile(lambda numbered: self._keeps_margin(_run(numbered[1].make)), changes))[::-1]
         for number, change in changes:
             if not ("sag" in kind and self._is_too_tight(change)) and (margins := self.margins(change)):
                 return number, *margins
@@ -170,7 +183,7 @@ def run_fix(case: Case, margin: float, sag_tolerance: float, tension_limit: floa
     whole = replace(case, simulation=replace(case.simulation, stop_at_contact=True, duration=None))
     if (case.simulation.duration or 0) > at_rest(whole).run_time:
         whole = replace(whole, simulation=replace(whole.simulation, duration=case.simulation.duration))
-    result, job, remedies = simulate(whole), _FixJob(whole, margin, sag_tolerance, tension_limit), []
+    result, job, remedies = _result(whole), _FixJob(whole, margin, sag_tolerance, tension_limit), []
     doubted: dict[
         str, tuple[str, list[str]]
     ] = {}  # by kind of caution: its first wording, and the remedies that have it
@@ -180,7 +193,7 @@ def run_fix(case: Case, margin: float, sag_tolerance: float, tension_limit: floa
                 remedies.append(Remedy(kind, _why_not(kind, case, tension_limit)))
                 continue
             change = next(islice(KINDS[kind](result), found[0], None))
-            changed = simulate(change.make())
+            changed = _result(change.make())
             remedies.append(
                 Remedy(kind, change.description, changed.case, change.settings, found[1], found[2], changed.warnings)
             )

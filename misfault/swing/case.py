@@ -287,8 +287,8 @@ def _model_problems(case: Case) -> Iterator[Problem]:
     used = [key for key, value in options.items() if value]
     if model not in ("both", "rigid", "flexible"):
         yield Problem("simulation.model", 'must be "both", "rigid" or "flexible"', repr(model))
-    elif model == "rigid" and (case.spacers or case.suspension):
-        yield Problem("simulation.model", f'cannot hold {used[0]}. Use "flexible" or "both"', '"rigid"')
+    elif model == "rigid" and used:
+        yield Problem("simulation.model", f'leaves out {used[0]}. Use "flexible" or "both"', '"rigid"')
     elif model == "flexible" or (model == "both" and used):
         needed = ("axial_stiffness", *(("thermal_expansion", "resistance", "heat_capacity") if heating else ()))
         for wire in case.wires:

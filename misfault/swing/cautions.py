@@ -44,8 +44,6 @@ def input_cautions(case: Case, rest: Rest) -> Iterator[Caution]:
                 "closer: give a stiffness or a catalog name."
             ),
         )
-    if case.simulation.model == "rigid" and (case.supports or case.simulation.heating):
-        yield "unused", 'The rigid model leaves out [supports] and heating. Use model = "both".'
     tight, odd = {}, []
     for wire, tension in zip(case.wires, rest.wires["support_tension"].tolist(), strict=True):
         conductor = wire.conductor
@@ -91,8 +89,7 @@ def _fault_cautions(case: Case) -> Iterator[Caution]:
         yield (
             "one-wire",
             (
-                "Only one wire of this span carries fault current, so there is no force and nothing moves. If the span "
-                "has "
+                "Only one wire of this span carries fault current, so there is no magnetic force. If the span has "
                 'a neutral, add it as a wire named "n" (or name it in fault.neutral) and give fault.neutral_share.'
             ),
         )

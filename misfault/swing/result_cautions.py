@@ -7,6 +7,7 @@ from itertools import combinations
 from misfault.swing import approach, energy, integrator
 from misfault.swing.case import Case, models_of, pair_names, shots_of
 from misfault.swing.cautions import Caution, wire_list
+from misfault.swing.drift import drift_closings, drift_end
 from misfault.swing.flexible.model import AGREEMENT, FlexibleSwing
 from misfault.swing.reclosing import swing_widths
 from misfault.swing.rest import Rest
@@ -17,6 +18,7 @@ from misfault.units import show
 IN_PLANE_SHARE = 0.25
 NEGLIGIBLE_LOAD = 0.01  # of the wire's weight
 THIN_MARGIN = {"rigid": 0.25, "flexible": 0.1}  # of the distance that the swing closed
+DRIFT_MARGIN = 0.25  # of the closing, since the bounces drift too
 HOTTEST = 340.0  # °C: the usual short-circuit limit of bare aluminium
 
 
@@ -122,6 +124,16 @@ def _clear_cautions(case: Case, rest: Rest, swing: Swing, model: str, why_thin_m
                 f"The margin of {', '.join(thin)} is thin: less than {THIN_MARGIN[model]:.0%} of the distance that the "
                 f"swing closed. {why_thin_matters}, so treat the span as at risk."
             ),
+        )
+    if drifting := [
+        pair_names(case.wire_names)[pair]
+        for pair, closing in drift_closings(case, rest, swing).items()
+        if (1 + DRIFT_MARGIN) * closing > rest.distances[pair] - rest.contact_distances[pair]
+    ]:
+        yield (
+            "drift",
+            f"The wires of {', '.join(drifting)} have unequal periods, and may touch when they come "
+            f'back into step, after this run ends. Set simulation.duration = "{drift_end(case, rest):g} s" to see.',
         )
 
 

@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 from pytest import approx
 
-from misfault import Fault, Simulation, clearing_time, fix, load_case, risk, simulate, span_limit, sweep
+from misfault import Fault, Simulation, Spacer, clearing_time, fix, load_case, risk, simulate, span_limit, sweep
 from tests.support import CASES, ELASTIC, pair, with_model
 
 SLAP = CASES / "level-span-slap.toml"
@@ -18,12 +18,24 @@ def remedies():
 
 def test_each_remedy_keeps_its_margin_and_stays_clear_with_the_sags_off(remedies):
     found = [one for one in remedies.values() if one.case]
-    assert {"unequal sags", "wider spacing", "spacers", "faster clearing"} <= {one.kind for one in found}
+    assert {"wider spacing", "spacers", "faster clearing"} <= {one.kind for one in found}
     for remedy in found:
         assert 0.15 <= remedy.margin == approx(simulate(remedy.case).closest.margin)
         for shares in product((0.95, 1.05), repeat=3):
             wires = [replace(one, sag=one.sag * share) for one, share in zip(remedy.case.wires, shares, strict=True)]
             assert not simulate(replace(remedy.case, wires=wires)).contact
+
+
+def test_each_remedy_keeps_its_margin_long_after_the_fault(remedies):
+    for remedy in (one for one in remedies.values() if one.case):
+        assert simulate(replace(remedy.case, simulation=Simulation(duration=20))).closest.margin > 0.1
+
+
+def test_spacers_are_added_to_those_that_the_span_has():
+    case = load_case(SLAP)
+    remedy = fix(replace(case, fault=replace(case.fault, current=6000), spacers=[Spacer(wires="a-b")])).remedies[3]
+    assert remedy.description.startswith("Fit 2 more spacers")
+    assert len(remedy.settings["spacers"]) == len(remedy.case.spacers) == 3
 
 
 def test_the_next_smaller_change_falls_short(remedies):

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from misfault import Fault, InputError, Simulation, Spacer, load_case, simulate
+from misfault import Fault, InputError, Simulation, Spacer, load_case, simulate, sweep
 from tests.support import CASES, ELASTIC, STRUCTURED, SWING_CASES, pair, with_model
 
 BOUNCE = CASES / "vertical-bounce.toml"
@@ -46,6 +46,22 @@ def test_whether_the_line_is_live_at_the_contact(durations, reclose, live):
     assert result.live_at_contact is live
 
 
+@pytest.mark.parametrize("written", ["", 'fraction = "50 %"', 'position = "100 ft"'])
+def test_a_spacer_is_swept_by_length_or_by_share_however_the_file_places_it(case_file, written):
+    case = load_case(case_file(f'{STRUCTURED}\n[[spacers]]\nwires = "a-b"\n{written}\n'))
+    expected = [
+        simulate(replace(case, spacers=[Spacer(wires="a-b", fraction=share)])).min_distance for share in (0.2, 0.8)
+    ]
+    assert sweep(case, {"spacers.1.fraction": "20 %,80 %"}).min_distance == approx(expected)
+    assert sweep(case, {"spacers.1.position": "51 ft,204 ft"}).min_distance == approx(expected)
+
+
+def test_a_further_span_is_swept_by_its_number():
+    case = load_case(CASES / "spacers-on-three-spans.toml")
+    longer = replace(case, suspension=replace(case.suspension, spans=[case.suspension.spans[0], 75.0]))
+    assert sweep(case, {"suspension.spans.2": [75.0]}).min_distance == approx([simulate(longer).min_distance])
+
+
 def test_the_report_sets_the_models_side_by_side(command, without_opengl, tmp_path):
     assert command("run", BOUNCE, "--out", tmp_path).out.startswith("CONTACT")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
@@ -56,9 +72,11 @@ def test_the_report_sets_the_models_side_by_side(command, without_opengl, tmp_pa
     ("text", "complaint"),
     [
         ('[[spacers]]\nwires = "a-x"', "spacers.1.wires"),
-        ('[[spacers]]\nposition = "50 %"', "spacers.1.wires: is missing"),
+        ('[[spacers]]\nfraction = "50 %"', "spacers.1.wires: is missing"),
         ('[[spacers]]\nwires = "a-b"\nposition = "300 ft"', "within a span"),
         ('[[spacers]]\nwires = "a-b"\n[[spacers]]\nwires = "b-a"', "same wires at the same place"),
+        ('[[spacers]]\nwires = "a-b"\nposition = "9 ft"\nfraction = "50 %"', "Keep one"),
+        ('[simulation]\nmodel = "rigid"\nheating = true', "leaves out simulation.heating"),
         ('[supports]\nstiffness = "5 ft"', "supports.stiffness"),
         ('[suspension]\nspans = ["200 ft"]', "suspension.insulator_length"),
     ],

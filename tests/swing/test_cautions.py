@@ -1,8 +1,9 @@
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
-from misfault import Attachment, Conductor, Fault, Simulation, find_conductor, simulate
+from misfault import Attachment, Conductor, Fault, Simulation, Weather, find_conductor, simulate
 from tests.support import ELASTIC, pair, wire
 
 FOUR = [wire(name, index) for index, name in enumerate("abcn")]
@@ -20,7 +21,6 @@ CROSSING = [wire("a", 0), replace(wire("b", 0.3, 12.8), end=Attachment(0.3, 11.2
         (pair(duration=0.26 / 60), "only 0.26 cycles"),
         (replace(pair(), wires=FOUR, fault=Fault(type="a-b-n", current=3000, duration=0.2)), "one more phase"),
         (replace(pair(), wires=FOUR[:3], fault=Fault(type="a-b-g", current=3000, duration=0.2)), "No wire is named"),
-        (pair(simulation=Simulation(model="rigid", heating=True)), "leaves out"),
         (pair(), "no axial_stiffness"),
         (pair(current=3.5), "only 3.5 A"),
         (pair(current=3950), "margin of a-b is thin"),
@@ -53,3 +53,18 @@ def test_a_clear_that_hangs_on_the_timing_of_a_reclose_warns(model):
 
 def test_an_ordinary_level_span_has_no_warning():
     assert simulate(pair(conductor=find_conductor("Tulip"))).warnings == ()
+
+
+@pytest.mark.parametrize("model", ["flexible", "both"])
+@pytest.mark.parametrize("weather", [None, Weather()])
+def test_no_plain_clear_for_wires_that_drift_into_contact_later(model, weather):
+    late_contacts = 0
+    for sag, current in product((1.0, 1.1), range(2800, 4400, 200)):
+        case = pair(0.74, current, 0.26, conductor=ELASTIC, weather=weather, simulation=Simulation(model=model))
+        case = replace(case, wires=[replace(case.wires[0], sag=sag), case.wires[1]])
+        default, long = simulate(case), simulate(replace(case, simulation=Simulation(model=model, duration=41)))
+        assert "unequal periods" not in " ".join(long.warnings)
+        if long.contact and not default.contact:
+            late_contacts += 1
+            assert "unequal periods" in " ".join(default.warnings)
+    assert late_contacts
