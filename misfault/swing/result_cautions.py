@@ -17,7 +17,7 @@ from misfault.units import show
 
 IN_PLANE_SHARE = 0.25
 NEGLIGIBLE_LOAD = 0.01  # of the wire's weight
-THIN_MARGIN = {"rigid": 0.25, "flexible": 0.1}  # of the distance that the swing closed
+THIN_MARGIN = {"rigid": 0.25, "flexible": 0.15}  # of the distance that the swing closed
 DRIFT_MARGIN = 0.25  # of the closing, since the bounces drift too
 HOTTEST = 340.0  # °C: the usual short-circuit limit of bare aluminium
 
