@@ -34,7 +34,8 @@ def part(function: Function) -> Function:
     Define it above its callers. It may not allocate, which spares it the counting of references.
     """
     _fingerprints[id(function)] = fingerprint(function)
-    return cast(Function, register_jitable(_nrt=False, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    # A part left as a call is one copy in the process that compiles, and another, rounding differently, in the cache.
+    return cast(Function, register_jitable(_nrt=False, forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
