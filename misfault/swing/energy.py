@@ -36,7 +36,8 @@ def take_account(wires: Records, times: Floats, states: Floats, instant: float, 
     largest = 0.0
     for index in range(len(wires)):
         wire = wires[index]
-        largest = max(largest, 1e-12 * wire.gravity_torque)  # below this, a wire at rest has only rounding
+        # Below this, a wire at rest has only rounding: in a wind, that of its angle at every step.
+        largest = max(largest, (1e-12 + 1e-7 * abs(wire.rest_angle)) * wire.gravity_torque)
         worst = 0.0
         for step in range(last + 2):
             potential, kinetic = _energies(wire, states[step, index, ANGLE], states[step, index, VELOCITY])

@@ -50,9 +50,12 @@ def test_change_of_state_meets_the_parabolic_cubic(temperature, wind):
     assert at_rest(case).wires[0].tension == approx(brentq(excess_length, 100, 1e5), rel=2e-3)
 
 
-def test_wires_start_blown_out_and_stay_there():
-    result = simulate(pair(current=0, weather=Weather(wind=-15, drag_coefficient=1.2)))
-    angle = math.atan(0.5 * 1.225 * 1.2 * TULIP.diameter * 15**2 / (TULIP.mass * GRAVITY))
+@pytest.mark.parametrize("wind", [1, 4, 15, 33])
+@pytest.mark.parametrize("duration", [None, 300])
+def test_wires_start_blown_out_and_stay_there(wind, duration):
+    weather = Weather(wind=-wind, drag_coefficient=1.2)
+    result = simulate(pair(current=0, weather=weather, simulation=Simulation(duration=duration)))
+    angle = math.atan(0.5 * 1.225 * 1.2 * TULIP.diameter * wind**2 / (TULIP.mass * GRAVITY))
     assert result.history.angle["a"] == approx(-angle, abs=1e-9)
 
 
