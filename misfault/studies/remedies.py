@@ -184,9 +184,8 @@ def run_fix(case: Case, margin: float, sag_tolerance: float, tension_limit: floa
     if (case.simulation.duration or 0) > at_rest(whole).run_time:
         whole = replace(whole, simulation=replace(whole.simulation, duration=case.simulation.duration))
     result, job, remedies = _result(whole), _FixJob(whole, margin, sag_tolerance, tension_limit), []
-    doubted: dict[
-        str, tuple[str, list[str]]
-    ] = {}  # by kind of caution: its first wording, and the remedies that have it
+    # By kind of caution: its first wording, and the remedies that have it.
+    doubted: dict[str, tuple[str, list[str]]] = {}
     if job.margins(Change("", {}, lambda: whole)) is None:
         for kind, found in zip(KINDS, run_job(job, runner), strict=True):
             if found is None:
