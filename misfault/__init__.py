@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from misfault.faults.fault import Fault
     from misfault.faults.operation import Operation
     from misfault.faults.protection import Protection, TripCurve
+    from misfault.faults.record import Record
     from misfault.formats.case_file import load_case
     from misfault.formats.path_file import load_path
     from misfault.formats.sag_file import load_sag_table
@@ -51,6 +52,7 @@ __all__ = [
     "Operation",
     "PairResult",
     "Protection",
+    "Record",
     "Remedy",
     "Result",
     "RiskResult",
@@ -93,6 +95,7 @@ _HOMES = {
     "faults.fault": ("Fault",),
     "faults.operation": ("Operation",),
     "faults.protection": ("Protection", "TripCurve"),
+    "faults.record": ("Record",),
     "formats.case_file": ("load_case",),
     "formats.path_file": ("load_path",),
     "formats.sag_file": ("load_sag_table",),

@@ -37,6 +37,14 @@ def _refuse_too_many(count: int) -> None:
         )
 
 
+def _refuse_a_record(case: Case) -> None:
+    """And a span that could not stand."""
+    at_rest(case)
+    if case.fault.record:
+        remedy = "Type the fault in: `misfault check` prints the record's shots"
+        refuse([Problem("fault.record", f"fixes the current and the timing, which this study changes. {remedy}")])
+
+
 def _axes(case: Case, vary: Mapping[str, Values]) -> tuple[list[Key], list[Axis]]:
     keys, axes, problems = find_keys(case, vary), [], list[Problem]()
     for key, values in zip(keys, vary.values(), strict=True):
@@ -195,7 +203,7 @@ def clearing_time(
         max_duration: The longest to try, in seconds.
         runner: How to run the cases.
     """
-    at_rest(case)
+    _refuse_a_record(case)
     if not _is_given(currents):
         own = max(*largest_currents(case.fault, limits.MOST_SHOTS), 100.0)
         rounded = (step * 10.0**power for power in range(1, 6) for step in _CURRENT_STEPS)
@@ -229,7 +237,7 @@ def risk(
         seed: The same seed gives the same answer. By default 1.
         runner: How to run the cases.
     """
-    at_rest(case)
+    _refuse_a_record(case)
     listed, options = risk_table(case)
     listed = {name.strip().casefold(): value for name, value in (*listed.items(), *(uncertain or {}).items())}
     samples = options.get("samples", 4096) if samples is None else samples

@@ -129,6 +129,10 @@ X_OVER_R = Quantity(units.NUMBER, "number", "8", 0, 1000)
 Z0_OVER_Z1 = Quantity(units.NUMBER, "number", "3", 0, 1000)
 SHARE = Quantity(units.SHARE, "share", '"40 %"', 0, 1)
 
+RECORD_TIME = Quantity(units.TIME, "time", '"0.0125 s"', -1e10, 1e10)
+SAMPLE = Quantity(units.CURRENT, "current", '"-3980 A"', -1e6, 1e6)
+CT_RATIO = Quantity(units.NUMBER, "number", "120, for a 600:5 CT", 1, 1e5, (2, 1e5))
+
 PICKUP = Quantity(units.CURRENT, "current", '"400 A"', 0.1, 3e5, (5, 1e5))
 TIME_DIAL = Quantity(units.NUMBER, "number", "2.5", 0.001, 100)
 MULTIPLE = Quantity(units.NUMBER, "number", "2.5", 0.01, 1e4, (0.5, 500))

@@ -184,6 +184,14 @@ def is_unit(text: str) -> bool:
     return any(text.lower().replace(" ", "") in kind.units for kind in _KINDS)
 
 
+def has_unit_of(text: str, kind: Kind) -> bool:
+    try:
+        parse(text, kind)
+    except ValueError:
+        return False
+    return text[-1:].isalpha()
+
+
 def find_unit(text: str, kind: Kind) -> Unit:
     """The unit of this kind that a text spells."""
     spelling = re.sub("ω|ohms", "ohm", text.lower().replace(" per ", "/").replace(" ", "")).removesuffix(".")

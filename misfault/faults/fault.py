@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from misfault import limits
 from misfault.errors import Problem, suggestion
+from misfault.faults.record import Record
 
 GROUND = "g"
 NEUTRAL_NAMES = ("n", "neutral")
@@ -25,7 +26,7 @@ class Shot(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Fault:
-    """A fault beyond the span, in SI units. Give `type` and `current`, or `phasors`.
+    """A fault beyond the span, in SI units. Give `type` and `current`, or `phasors`, or a `record`.
 
     Attributes:
         type: Wire names joined by "-", with "g" for the ground: "a-b", "a-b-c", "a-g", "a-b-g".
@@ -38,6 +39,7 @@ class Fault:
         neutral: The wire in which a ground fault returns. By default the one named "n" or "neutral".
         neutral_share: The share of the ground current that returns in it. If not given, all, with a warning.
         z0_over_z1: Sets the angle between the two currents of a double line-to-ground fault: 120° at 1, 152° at 3.
+        record: Sampled currents, which also give the timing. A neutral without any takes `neutral_share` of their sum.
     """
 
     type: str | None = None
@@ -50,6 +52,7 @@ class Fault:
     neutral: str | None = None
     neutral_share: float | None = None
     z0_over_z1: float = 3.0
+    record: Record | None = None
 
     def __post_init__(self) -> None:
         # Copies, so that the caller's lists cannot change a case that has been checked.
@@ -117,11 +120,15 @@ def names_the_neutral(fault: Fault, names: tuple[str, ...]) -> bool:
 
 def neutral_wire(fault: Fault, names: tuple[str, ...]) -> int | None:
     """The index of the wire in which this fault's ground current returns, if there is such a current and wire."""
-    if fault.type is None:
+    faulted: Sequence[int | None]
+    if fault.record is not None:
+        faulted = [wire_named(name, names) for name in fault.record.currents]
+    elif fault.type is None:
         return None
-    faulted, grounded = faulted_wires(fault.type, names)
-    if not grounded or len(faulted) > 2:
-        return None
+    else:
+        faulted, grounded = faulted_wires(fault.type, names)
+        if not grounded or len(faulted) > 2:
+            return None
     candidates = (wire_named(name, names) for name in ((fault.neutral,) if fault.neutral else NEUTRAL_NAMES))
     return next((index for index in candidates if index is not None and index not in faulted), None)
 
@@ -184,6 +191,9 @@ def shots(fault: Fault, names: tuple[str, ...]) -> list[Shot]:
 
 def fault_problems(fault: Fault, names: tuple[str, ...], device_shots: int | None = None) -> Iterator[Problem]:
     """Everything wrong with this fault on wires of these names. `device_shots` is given if a device times it."""
+    if fault.record is not None:
+        yield from _record_problems(fault, fault.record, names, device_shots is not None)
+        return
     count = device_shots or len(listed(fault.duration))
     for key, quantity, values in (
         ("duration", limits.DURATION, () if fault.duration is None else listed(fault.duration)),
@@ -215,6 +225,24 @@ def fault_problems(fault: Fault, names: tuple[str, ...], device_shots: int | Non
         yield from _type_problems(fault, names, count)
     else:
         yield from _phasor_problems(fault, fault.phasors, names, count)
+
+
+def _record_problems(fault: Fault, record: Record, names: tuple[str, ...], has_device: bool) -> Iterator[Problem]:
+    if not isinstance(record, Record):
+        yield Problem("fault.record", "must be a misfault.Record", repr(record)[:60])
+        return
+    for key, unset in vars(Fault()).items():
+        if key not in ("record", "neutral", "neutral_share") and getattr(fault, key) != unset:
+            yield Problem(f"fault.{key}", "cannot be given with fault.record, which sets every current. Remove one")
+    if has_device:
+        yield Problem("protection", "cannot be given with fault.record, which times each shot. Remove one")
+    for name in (*record.currents, *([fault.neutral] if fault.neutral else [])):
+        if wire_named(name, names) is None:
+            yield _no_such_wire("fault.neutral" if name == fault.neutral else f"fault.channels.{name}", name, names)
+    if fault.neutral_share is not None:
+        yield from limits.SHARE.problems("fault.neutral_share", fault.neutral_share)
+        if fault.neutral_share and neutral_wire(fault, names) is None:
+            yield Problem("fault.neutral_share", "needs a neutral that has no channel of its own. Remove one")
 
 
 def _count_problems(key: str, value: object, count: int) -> Iterator[Problem]:

@@ -2,7 +2,7 @@
 
 import math
 
-from misfault.compiled import Complexes, part
+from misfault.compiled import Complexes, Floats, part
 
 ROOT_TWO = math.sqrt(2)
 
@@ -24,8 +24,15 @@ def steady(phasors: Complexes, wire: int) -> complex:
 
 
 @part
-def current(phasors: Complexes, wire: int, turn: complex, offset: float) -> float:
-    """A wire's current at the instant that `clock` described. The load, which was flowing already, has no offset."""
+def current(phasors: Complexes, wire: int, turn: complex, offset: float, samples: Floats, place: float) -> float:
+    """A wire's current at the instant that `clock` described. The load, which was flowing already, has no offset.
+
+    A record has `samples[wire]`, among which that instant lies at `place`. A typed fault has none.
+    """
+    if len(samples):
+        before = min(int(place), samples.shape[1] - 2)
+        recorded: float = samples[wire, before] + (place - before) * (samples[wire, before + 1] - samples[wire, before])
+        return recorded
     phasor = steady(phasors, wire)
     value: float = phasor.real * turn.imag + phasor.imag * turn.real - phasors[wire, 0].imag * offset
     return ROOT_TWO * value

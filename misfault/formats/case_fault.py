@@ -1,6 +1,7 @@
 """The fault of a case file, and the device that clears it."""
 
 import cmath
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,7 @@ from misfault import limits
 from misfault.errors import InputError, suggestion
 from misfault.faults.fault import Fault
 from misfault.faults.protection import Protection, TripCurve
+from misfault.formats.case_record import read_case_record
 from misfault.formats.curve_file import CurveFile, read_curves
 from misfault.formats.toml_table import Table, given
 
@@ -16,7 +18,7 @@ def _one_or_all(values: tuple[Any, ...] | None) -> Any:
     return values[0] if values and len(values) == 1 else values
 
 
-def read_fault(table: Table) -> Fault:
+def read_fault(table: Table, wires: Sequence[str]) -> Fault:
     phasors = table.table("phasors")
     fault = Fault(
         **given(
@@ -29,6 +31,7 @@ def read_fault(table: Table) -> Fault:
             neutral=table.text("neutral"),
             neutral_share=table.quantity("neutral_share", limits.SHARE),
             z0_over_z1=table.quantity("z0_over_z1", limits.Z0_OVER_Z1),
+            record=read_case_record(table, wires),
         )
     )
     if "phasors" not in table:

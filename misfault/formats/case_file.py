@@ -12,7 +12,7 @@ from misfault.faults.fault import Fault, listed
 from misfault.faults.operation import Operation
 from misfault.formats.case_fault import read_fault, read_protection
 from misfault.formats.case_hardware import read_spacers, read_supports, read_suspension
-from misfault.formats.case_wires import read_wires
+from misfault.formats.case_wires import read_wires, wire_names
 from misfault.formats.toml_table import Reader, Table, given, look_up, read_toml, written
 from misfault.swing.case import Case, Model, Simulation, Weather, timing_problems
 from misfault.swing.rest import at_rest
@@ -78,6 +78,11 @@ def _read_span(top: Table) -> dict[str, Any]:
     }
 
 
+def _read_fault(top: Table) -> dict[str, Any]:
+    table = top.table("fault")
+    return {"fault": read_fault(table, wire_names(top) if "record" in table else ())}
+
+
 def _read_protection(top: Table) -> dict[str, Any]:
     protection = read_protection(top.table("protection"))
     return {"protection": protection if "protection" in top else None}
@@ -125,7 +130,7 @@ SECTIONS: dict[str, Callable[[Table], dict[str, Any]]] = {
     "frequency": lambda top: {"frequency": top.reader.frequency},
     "span": _read_span,
     "wires": lambda top: dict(zip(("names", "wires"), read_wires(top, top.table("span")), strict=True)),
-    "fault": lambda top: {"fault": read_fault(top.table("fault"))},
+    "fault": _read_fault,
     "protection": _read_protection,
     "operation": _read_operation,
     "spacers": read_spacers,
@@ -176,6 +181,8 @@ def _span_problems(arguments: dict[str, Any], units: UnitSystem) -> Iterable[Pro
 def _further(known: list[Problem], found: Iterable[Problem]) -> list[Problem]:
     """The problems that do not merely follow from a value that could not be read."""
     keys = {problem.key.casefold() for problem in known}
+    if any(key.startswith(("fault.record", "fault.channels")) for key in keys):
+        keys |= {"fault.type", "fault.duration"}
     if "fault.duration" in keys:
         keys |= {"fault.reclose", "fault.current"}
     if any(key.startswith("fault.phasors") for key in keys):

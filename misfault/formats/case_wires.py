@@ -1,5 +1,6 @@
 """The wires of a case file: their conductors, their sags, and where structures or the user fix them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,17 @@ from misfault.swing.case import Wire
 _ENDS = ("start", "end")
 
 
+def _names(structures: Iterable[dict[str, Attachment] | None], tables: Table) -> tuple[str, ...]:
+    names: dict[str, str] = {}
+    for name in (*(name for held in structures for name in held or ()), *tables.names()):
+        names.setdefault(name.casefold(), name)
+    return tuple(names.values())
+
+
+def wire_names(top: Table) -> tuple[str, ...]:
+    return _names((read_structure(top.table("span"), end) for end in _ENDS), top.table("wires"))
+
+
 def read_wires(top: Table, span: Table) -> tuple[tuple[str, ...] | None, list[Wire] | None]:
     """The wires' names and the wires. Either is None if a problem, recorded in the reader, hides it."""
     problems = top.reader.problems
@@ -23,9 +35,7 @@ def read_wires(top: Table, span: Table) -> tuple[tuple[str, ...] | None, list[Wi
     shared_sag = _sag_or_tension(span)
     structures = {end: read_structure(span, end) for end in _ENDS}
     tables = top.table("wires")
-    names: dict[str, str] = {}
-    for name in (*(structures["start"] or ()), *(structures["end"] or ()), *tables.names()):
-        names.setdefault(name.casefold(), name)
+    names = _names(structures.values(), tables)
     if not names and None not in structures.values():
         top.complain(
             "wires",
@@ -33,7 +43,7 @@ def read_wires(top: Table, span: Table) -> tuple[tuple[str, ...] | None, list[Wi
             "or give a table for each wire, like [wires.a]",
         )
     parts = []
-    for name in names.values():
+    for name in names:
         table = tables.table(name)
         sag = _sag_or_tension(table) or shared_sag
         if not sag:
@@ -42,7 +52,7 @@ def read_wires(top: Table, span: Table) -> tuple[tuple[str, ...] | None, list[Wi
         parts.append({"name": name, "conductor": _own_conductor(table, shared, shared_values), **ends, **sag})
     hidden = not names or None in structures.values()
     complete = len(problems) == known_before
-    return None if hidden else tuple(names.values()), [Wire(**part) for part in parts] if complete else None
+    return None if hidden else names, [Wire(**part) for part in parts] if complete else None
 
 
 def _sag_or_tension(table: Table) -> dict[str, Any]:

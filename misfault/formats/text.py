@@ -22,8 +22,16 @@ def file_error(path: Path, message: str) -> InputError:
     return InputError(Problem("", message, file=str(path)))
 
 
-def read_text(path: Path, most_bytes: int) -> str:
-    """A file's text with plain line ends, whether it is UTF-8, UTF-16 or Windows-1252."""
+def find_file(path: Path) -> Path:
+    """The path or, if only the letter case is off, as in a name written on Windows, the file that it means."""
+    if path.exists() or path.parent == path:
+        return path
+    folder = find_file(path.parent)
+    entries = sorted(folder.iterdir()) if folder.is_dir() else []
+    return next((entry for entry in entries if entry.name.casefold() == path.name.casefold()), folder / path.name)
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
     if path.is_dir():
         raise file_error(path, "is a folder. Name a file in it")
     try:
@@ -35,6 +43,15 @@ def read_text(path: Path, most_bytes: int) -> str:
         raise file_error(path, f"cannot be read: {error.strerror}") from None
     if len(data) > most_bytes:
         raise file_error(path, f"is larger than the limit of {most_bytes / 1e6:g} MB. Check that it is the right file")
+    return data
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    return decoded(read_bytes(path, most_bytes), path)
+
+
+def decoded(data: bytes, path: Path) -> str:
+    """A file's text with plain line ends, whether it is UTF-8, UTF-16 or Windows-1252."""
     try:
         text = _decode(data)
     except UnicodeError:

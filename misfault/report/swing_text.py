@@ -5,6 +5,7 @@ import math
 
 from misfault.faults.fault import faulted_wires, listed, neutral_wire
 from misfault.faults.protection import Protection, TripCurve, formula_name
+from misfault.faults.replay import replay
 from misfault.line.conductor import Conductor
 from misfault.report.blocks import Block, Bullets, Heading, Paragraph, Table, Verdict, clear_verdict, facts, table
 from misfault.report.flexible_text import comparison_blocks, hardware_facts
@@ -101,6 +102,9 @@ def energy_blocks(result: Result) -> list[Block]:
 def _fault_facts(case: Case) -> dict[str, str]:
     fault, system = case.fault, case.units
     found = {"Fault": "a phasor for each wire" if fault.type is None else fault.type}
+    if fault.record is not None:
+        origin = replay(fault, case.wire_names, case.frequency).origin
+        found = {"Record": fault.record.name or "as given", "Time 0": f"{origin:.4f} s into the record"}
     if fault.type is not None:
         found["Current"] = ", ".join(show(current, "current", system) for current in listed(fault.current)) + " rms"
         faulted, grounded = faulted_wires(fault.type, case.wire_names)
@@ -109,6 +113,8 @@ def _fault_facts(case: Case) -> dict[str, str]:
     if (neutral := neutral_wire(fault, case.wire_names)) is not None:
         share = show(1.0 if fault.neutral_share is None else fault.neutral_share, "share", system)
         found["Ground current"] = f"{share} returns in wire {case.wire_names[neutral]}"
+    if fault.record is not None:
+        return found
     offset = f"X/R {fault.x_over_r:g}" if fault.x_over_r else "none"
     return found | {"DC offset": f"{offset}; inception at {show(fault.inception_angle, 'angle', system)}"}
 
@@ -192,7 +198,8 @@ def shot_table(case: Case) -> Table:
         )
         duration = shot.end - shot.start
         rows.append((number, shot.start, duration, f"{duration * case.frequency:.1f}", currents or "none"))
-    columns = {"Shot": None, "Starts": "time", "Lasts": "time", "Cycles": "number", "Currents (rms)": None}
+    heading = "Strongest cycle (rms)" if case.fault.record else "Currents (rms)"
+    columns = {"Shot": None, "Starts": "time", "Lasts": "time", "Cycles": "number", heading: None}
     return table(columns, rows, case.units)
 
 

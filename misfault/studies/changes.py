@@ -190,6 +190,8 @@ def _retimed(case: Case, description: str, durations: list[float], reclose: list
 
 
 def _timing(case: Case) -> tuple[list[float], list[float]]:
+    if case.fault.record:  # its timing cannot be changed
+        return [0.0], []
     return shot_durations(case.fault, case.protection, case.frequency), list((case.protection or case.fault).reclose)
 
 

@@ -167,6 +167,8 @@ def _why_not(kind: str, case: Case, tension_limit: float) -> str:
         return f"No sag within {tension_limit:.0%} of rated strength is enough"
     if kind == "spacers" and any(conductor.axial_stiffness is None for conductor in conductors):
         return "Not tried: the conductor needs an axial_stiffness"
+    if kind in ("faster clearing", "reclose interval") and case.fault.record:
+        return "Not tried: the fault is a record"
     if kind == "reclose interval" and len(shots_of(case)) == 1:
         return "There is only one shot"
     return {

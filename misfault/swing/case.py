@@ -13,6 +13,7 @@ from misfault.errors import InputError, Problem, refuse
 from misfault.faults.fault import GROUND, Fault, Shot, fault_problems, largest_currents, listed, shots
 from misfault.faults.operation import Operation, load_during_fault, operation_problems
 from misfault.faults.protection import Protection, clearing_problems, protection_problems
+from misfault.faults.replay import replay
 from misfault.line.conductor import Conductor, conductor_problems
 from misfault.line.structures import Attachment
 from misfault.swing.hardware import Spacer, Supports, Suspension, hardware_problems
@@ -144,6 +145,8 @@ class Case:
     @cached_property
     def _shots(self) -> list[Shot]:
         fault, device = self.fault, self.protection
+        if fault.record is not None:
+            return replay(fault, self.wire_names, self.frequency).shots
         if device is not None:
             durations = shot_durations(fault, device, self.frequency)
             refuse(clearing_problems(largest_currents(fault, device.shots), durations))
@@ -170,7 +173,7 @@ def shots_of(case: Case) -> list[Shot]:
 
 def load_currents(case: Case) -> list[complex]:
     """What each unfaulted wire carries during a shot, as phasors like the shot's own."""
-    if case.operation is None:
+    if case.operation is None or case.fault.record:  # a record holds its own load
         return [0j] * len(case.wires)
     return load_during_fault(case.operation, case.fault, case.wire_names, shots_of(case))
 

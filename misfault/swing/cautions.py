@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from misfault.faults.fault import faulted_wires, names_the_neutral, neutral_wire
+from misfault.faults.replay import replay
 from misfault.swing.case import Case, models_of, shots_of
 from misfault.swing.rest import Rest
 
@@ -69,6 +70,8 @@ def input_cautions(case: Case, rest: Rest) -> Iterator[Caution]:
 
 def _fault_cautions(case: Case) -> Iterator[Caution]:
     fault, shots = case.fault, shots_of(case)
+    if fault.record:
+        yield from replay(fault, case.wire_names, case.frequency).cautions
     largest = max(abs(phasor) for shot in shots for phasor in shot.phasors)
     if (briefest := min(shot.end - shot.start for shot in shots)) < 0.499 / case.frequency:
         yield (
@@ -84,7 +87,10 @@ def _fault_cautions(case: Case) -> Iterator[Caution]:
             ),
         )
     if largest < _LOW_CURRENT:
-        yield "current", f"The fault current is only {largest:.4g} A. Check its unit."
+        yield (
+            "current",
+            f"The fault current is only {largest:.4g} A. Check its unit{' and the CT ratio' * bool(fault.record)}.",
+        )
     elif all(sum(phasor != 0 for phasor in shot.phasors) < 2 for shot in shots):
         yield (
             "one-wire",

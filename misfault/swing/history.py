@@ -16,7 +16,7 @@ from misfault.swing.distance import least_distance
 from misfault.swing.flexible.model import FlexibleSwing, run_mesh
 from misfault.swing.rest import Rest
 from misfault.swing.rigid import RigidSwing
-from misfault.swing.run import Swing, shot_arrays
+from misfault.swing.run import Swing, recorded_samples, shot_arrays
 from misfault.swing.torque import LOAD_KINDS, MOST_SEGMENTS, TORQUE, pair_loads
 from misfault.swing.trajectory import motion_at, step_before
 
@@ -52,7 +52,7 @@ class History:
 @kernel
 def _sample(
     wires: Records, times: Floats, states: Floats, shot_times: Floats, phasors: Complexes, frequency: float,
-    x_over_r: float, instants: Floats, by_wire: Floats, distances: Floats,
+    x_over_r: float, samples: Floats, sample_rate: float, instants: Floats, by_wire: Floats, distances: Floats,
 ) -> None:  # fmt: skip
     """Fill `by_wire[:, instant, wire]` with current, torque, angle and velocity, and `distances[instant, pair]`."""
     count = len(wires)
@@ -68,8 +68,11 @@ def _sample(
             shot += 1
         step = step_before(times, time, len(times) - 1)
         turn, offset = clock(2 * math.pi * frequency * (time - shot_times[shot, 0]), x_over_r)
+        is_live = time <= shot_times[shot, 1] + 1e-9
         for index in range(count):
-            currents[index] = current(phasors[shot], index, turn, offset) if time <= shot_times[shot, 1] + 1e-9 else 0.0
+            currents[index] = (
+                current(phasors[shot], index, turn, offset, samples, time * sample_rate) if is_live else 0.0
+            )
             angles[index], by_wire[3, row, index] = motion_at(times, states, step, index, time)
         pair_loads(wires, angles, currents, 1.0, vertices, block, loads)
         pair = 0
@@ -100,10 +103,8 @@ def _instants(case: Case, swing: Swing, columns: int) -> Floats:
 def _rigid_samples(case: Case, rest: Rest, swing: RigidSwing, instants: Floats) -> tuple[Floats, Floats]:
     by_wire, distances = np.empty((4, len(instants), len(case.wires))), np.empty((len(instants), len(rest.distances)))
     shot_times, phasors = shot_arrays(case)
-    frequency, x_over_r = float(case.frequency), float(case.fault.x_over_r)
-    _sample(
-        rest.wires, swing.times, swing.states, shot_times, phasors, frequency, x_over_r, instants, by_wire, distances
-    )
+    waveform = (float(case.frequency), float(case.fault.x_over_r), *recorded_samples(case))
+    _sample(rest.wires, swing.times, swing.states, shot_times, phasors, *waveform, instants, by_wire, distances)
     return by_wire, distances
 
 

@@ -32,6 +32,7 @@ FINISHED, TOUCHED, OUT_OF_STEPS, STALLED = range(4)
 NET_IN_PLANE, NET_TOTAL, GROSS_IN_PLANE, GROSS_TOTAL = range(4)
 
 _STEPS_PER_CYCLE = 8
+_STEPS_PER_RECORDED_CYCLE = 32  # for its harmonics and sudden changes
 _FEWEST_STEPS_PER_SHOT = 64
 _TURN_PER_STEP = 0.125  # radians of swing, or of the swing's phase
 _STRIDE_TOLERANCE = 5e-5  # metres of later swing that correcting one stride's K may change
@@ -48,6 +49,8 @@ class Run(NamedTuple):
     stop_at_contact: bool
     flashover_gap: float
     refinement: float
+    samples: Floats
+    sample_rate: float
 
 
 class _Coupling(NamedTuple):
@@ -133,15 +136,16 @@ def _take_stride(
     turn, offset = clock(2 * math.pi * run.frequency * (start - shot_start), run.x_over_r)
     half_turn, half_decay = clock(math.pi * run.frequency * length, run.x_over_r)
     for index in range(len(wires)):
-        currents[index] = current(phasors, index, turn, offset)
+        currents[index] = current(phasors, index, turn, offset, run.samples, start * run.sample_rate)
         sines[index], cosines[index] = math.sin(states[step, index, ANGLE]), math.cos(states[step, index, ANGLE])
     _magnetic_torques(coupling, currents, start, torques[0])
     for now in range(step, step + steps):
         for half in range(1, 3):
             turn, offset = turn * half_turn, offset * half_decay
+            time = times[now] + half * length / 2
             for index in range(len(wires)):
-                currents[index] = current(phasors, index, turn, offset)
-            _magnetic_torques(coupling, currents, times[now] + half * length / 2, torques[half])
+                currents[index] = current(phasors, index, turn, offset, run.samples, time * run.sample_rate)
+            _magnetic_torques(coupling, currents, time, torques[half])
         for index in range(len(wires)):
             acting = (torques[0, index], torques[1, index], torques[2, index])
             sines[index], cosines[index] = step_wire(
@@ -257,7 +261,8 @@ def _shoot(
     _add_knot(trial, 0, start, scratch.loads, known)
     knots, stride = 1, 0.25 / run.frequency
     safe, hardest = _safe_stride(wires, scratch)
-    longest_step = min(1 / (_STEPS_PER_CYCLE * run.frequency), (end - start) / _FEWEST_STEPS_PER_SHOT)
+    per_cycle = _STEPS_PER_RECORDED_CYCLE if len(run.samples) else _STEPS_PER_CYCLE
+    longest_step = min(1 / (per_cycle * run.frequency), (end - start) / _FEWEST_STEPS_PER_SHOT)
     tolerance = _STRIDE_TOLERANCE / run.refinement**3
     while times[step] < end:
         left = end - times[step]

@@ -10,7 +10,7 @@ from misfault.errors import SimulationError
 from misfault.swing import approach, energy, integrator
 from misfault.swing.case import Case, shots_of
 from misfault.swing.rest import Rest
-from misfault.swing.run import Swing, shot_arrays
+from misfault.swing.run import Swing, recorded_samples, shot_arrays
 from misfault.swing.trajectory import STATE_SIZE
 
 ENERGY_LIMIT = 1e-4
@@ -84,6 +84,7 @@ def _integrate(case: Case, rest: Rest, refinement: float) -> tuple[Floats, Float
         bool(simulation.stop_at_contact),
         float(simulation.flashover_gap),
         refinement,
+        *recorded_samples(case),
     )
     cycles = case.frequency * sum(shot.end - shot.start for shot in shots)
     steps = int(refinement * (100 * len(shots) + 100 + 10 * cycles + 100 * rest.run_time / rest.longest_period))

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from misfault.compiled import Complexes, Floats
+from misfault.faults.replay import SAMPLES_PER_CYCLE, replay
 from misfault.swing.approach import CONTACT_TIME
 from misfault.swing.case import Case, load_currents, shots_of
+
+_NO_SAMPLES = np.empty((0, 0))
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,13 @@ class Swing:
     def first_contact(self) -> float:
         first: float = min(self.approaches[CONTACT_TIME].tolist())
         return first
+
+
+def recorded_samples(case: Case) -> tuple[Floats, float]:
+    """A record's currents by wire, and how many there are in a second. A typed fault has none."""
+    if case.fault.record is None:
+        return _NO_SAMPLES, 0.0
+    return replay(case.fault, case.wire_names, case.frequency).samples, SAMPLES_PER_CYCLE * float(case.frequency)
 
 
 def shot_arrays(case: Case) -> tuple[Floats, Complexes]:

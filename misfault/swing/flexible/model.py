@@ -15,7 +15,7 @@ from misfault.swing.flexible.cable import padded
 from misfault.swing.flexible.mesh import Mesh, build_mesh
 from misfault.swing.hardware import spacer_position
 from misfault.swing.rest import Rest
-from misfault.swing.run import Swing, shot_arrays
+from misfault.swing.run import Swing, recorded_samples, shot_arrays
 
 ENERGY_LIMIT = 5e-3
 AGREEMENT = 0.015  # metres between two meshes; after a brief, hard blow the finer may be off by as much again
@@ -63,7 +63,7 @@ def run_mesh(
     smallest_energy = 1e-6 * float(rest.wires["gravity_torque"].max())  # below this, a wire at rest has only rounding
     run = motion.Run(
         last, middle, mesh.poles[1], step, rest.run_time, float(case.frequency), float(case.fault.x_over_r),
-        bool(case.simulation.stop_at_contact), smallest_energy,
+        bool(case.simulation.stop_at_contact), smallest_energy, *recorded_samples(case),
     )  # fmt: skip
     times = np.empty(0) if instants is None else instants
     recording = motion.Recording(

@@ -49,6 +49,8 @@ class Run(NamedTuple):
     x_over_r: float
     stop_at_contact: bool
     smallest_energy: float
+    samples: Floats
+    sample_rate: float
 
 
 class Recording(NamedTuple):
@@ -79,8 +81,11 @@ def _set_currents(
         overlap = min(last, shot_times[shot, 1]) - max(first, shot_times[shot, 0])
         if overlap > 0:
             turn, offset = clock(2 * math.pi * run.frequency * max(time - shot_times[shot, 0], 0.0), run.x_over_r)
+            place = min(max(time, shot_times[shot, 0]), shot_times[shot, 1]) * run.sample_rate
             for index in range(len(currents)):
-                currents[index] = math.sqrt(overlap / run.step) * current(phasors[shot], index, turn, offset)
+                currents[index] = math.sqrt(overlap / run.step) * current(
+                    phasors[shot], index, turn, offset, run.samples, place
+                )
             return True
     for index in range(len(currents)):
         currents[index] = 0.0
@@ -238,7 +243,7 @@ def _record(
         if shot_times[shot, 0] - 1e-9 <= time <= shot_times[shot, 1] + 1e-9:
             turn, offset = clock(2 * math.pi * run.frequency * (time - shot_times[shot, 0]), run.x_over_r)
             for index in range(len(wires)):
-                currents[index] = current(phasors[shot], index, turn, offset)
+                currents[index] = current(phasors[shot], index, turn, offset, run.samples, time * run.sample_rate)
     for index in range(len(wires)):
         cable, torque, tension = cables[index], 0.0, 0.0
         start = vector(cable, REST_POSITION, 0)
