@@ -25,10 +25,12 @@ if TYPE_CHECKING:
     from misfault.line.sag_table import SagTable
     from misfault.line.structures import Attachment, find_structure
     from misfault.report.files import write_report
+    from misfault.screening import screen
     from misfault.studies.clearing_time import ClearingPoint, ClearingTimeResult
     from misfault.studies.remedies import FixResult, Remedy
     from misfault.studies.risk import RiskResult
     from misfault.studies.runner import Runner
+    from misfault.studies.screen.run import ScreenedSpan, ScreenResult
     from misfault.studies.span_limit import SpanLimitResult, SpanRanges
     from misfault.studies.sweep import SweepResult
     from misfault.swing.case import Case, Simulation, Weather, Wire
@@ -58,6 +60,8 @@ __all__ = [
     "RiskResult",
     "Runner",
     "SagTable",
+    "ScreenResult",
+    "ScreenedSpan",
     "Simulation",
     "SimulationError",
     "Spacer",
@@ -83,6 +87,7 @@ __all__ = [
     "load_sag_table",
     "load_section",
     "risk",
+    "screen",
     "simulate",
     "span_limit",
     "sweep",
@@ -105,6 +110,8 @@ _HOMES = {
     "line.sag_table": ("SagTable",),
     "line.structures": ("Attachment", "find_structure"),
     "report.files": ("write_report",),
+    "screening": ("screen",),
+    "studies.screen.run": ("ScreenResult", "ScreenedSpan"),
     "studies.clearing_time": ("ClearingPoint", "ClearingTimeResult"),
     "studies.remedies": ("FixResult", "Remedy"),
     "studies.risk": ("RiskResult",),

@@ -189,7 +189,7 @@ def has_unit_of(text: str, kind: Kind) -> bool:
         parse(text, kind)
     except ValueError:
         return False
-    return text[-1:].isalpha()
+    return not text[-1:].isdigit()
 
 
 def find_unit(text: str, kind: Kind) -> Unit:

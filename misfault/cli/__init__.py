@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from misfault.cli import catalogs, fields, flight, one_case, run, studies
+from misfault.cli import catalogs, fields, flight, one_case, run, screen, studies
 from misfault.cli.terminal import exit_status, print_error
 from misfault.errors import MisfaultError
 from misfault.version import __version__
@@ -17,6 +17,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 for command in (
     *(one_case.new, one_case.check, run.run, one_case.view),
     *(studies.sweep, studies.span_limit, studies.clearing_time, studies.risk, studies.fix),
+    screen.screen,
     flight.flight,
     *(catalogs.conductors, catalogs.structures),
 ):

@@ -11,16 +11,26 @@ from misfault.cli import terminal
 from misfault.cli.terminal import CaseArgument, JsonOption, Units, UnitsOption
 from misfault.errors import InputError, Problem
 from misfault.formats.new_case import new_case_text
+from misfault.formats.spans.template import template_files
 from misfault.report.blocks import Paragraph, Verdict
 
 
 def new(
-    file: Annotated[Path, typer.Argument(help="The case file to write.")] = Path("case.toml"),
+    file: Annotated[
+        Path, typer.Argument(help="The file to write. Default: case.toml or spans.csv.", show_default=False)
+    ] = Path(),
+    table: Annotated[
+        bool, typer.Option("--table", help="Write a span table (.csv or .xlsx) for `screen` instead.")
+    ] = False,
     units: Annotated[Units, typer.Option(case_sensitive=False, help="Feet and 60 Hz, or metres and 50 Hz.")] = Units.us,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
-    """Write a commented case to start from."""
-    terminal.write_new_file(file, "case.toml", new_case_text(units.system), force, "run")
+    """Write a commented case, or a span table, to start from."""
+    if not table:
+        terminal.write_new_file(file, "case.toml", new_case_text(units.system), force, "run")
+        return
+    file = file / "spans.csv" if file.is_dir() else file
+    terminal.write_new_files(file.parent, template_files(file, units.system), force, "screen")
 
 
 def check(case_file: CaseArgument, as_json: JsonOption = False, units: UnitsOption = None) -> None:

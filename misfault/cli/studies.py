@@ -11,19 +11,12 @@ import typer
 import misfault
 from misfault import limits
 from misfault.cli import terminal
+from misfault.cli.running import Model, ModelOption, Restart, Running, Scheduler, Workers
 from misfault.cli.terminal import CaseArgument, FailOption, JsonOrFilesOption, Out, Units, UnitsOption
-from misfault.errors import InputError, MisfaultError, Problem
+from misfault.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from misfault import Case, Runner
-
-JOURNAL = "unfinished.sqlite"
-
-
-class Model(StrEnum):
-    both = "both"
-    rigid = "rigid"
-    flexible = "flexible"
 
 
 class Keep(StrEnum):
@@ -31,12 +24,6 @@ class Keep(StrEnum):
     sag = "sag"
 
 
-ModelOption = Annotated[Model | None, typer.Option(case_sensitive=False, help="In place of the case's model.")]
-Workers = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="At most so many processes. Default: every core.")
-]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")]
-Restart = Annotated[bool, typer.Option("--restart", help="Discard an unfinished run instead of resuming it.")]
 KeepOption = Annotated[Keep | None, typer.Option(case_sensitive=False, help="As the length varies. Default: tension.")]
 SagTable = Annotated[Path | None, typer.Option(metavar="FILE", help="Take the sag from this CSV or xlsx table.")]
 Temperature = Annotated[
@@ -72,38 +59,9 @@ class _Study:
         return load_changed(self.case_file, changes, self.units.system if self.units else None)
 
     def run(self, study: "Callable[[Case, Runner], Any]") -> Any:
-        """Run it with a progress bar, keeping its batches until its files are written; then print it."""
         folder = terminal.output_folder(self.out, self.as_json, f"{self.case_file.stem}-{self.name}")
-        journal = folder / JOURNAL if folder else None
-        with terminal.calculating(), terminal.progress_bar() as progress:
-            case = self._case()
-            if journal and self.restart:
-                journal.unlink(missing_ok=True)
-            elif journal and journal.exists():
-                terminal.say(f"Found an unfinished run in {folder}.")
-            task = progress.add_task("Batches", total=None)
-
-            def report(done: int, total: int) -> None:
-                progress.update(task, completed=done, total=total)
-
-            try:
-                result = study(
-                    case,
-                    misfault.Runner(
-                        workers=self.workers, scheduler=self.scheduler, journal=journal, on_progress=report
-                    ),
-                )
-            except KeyboardInterrupt:
-                kept = (
-                    "Finished batches are kept: give the same command to go on."
-                    if journal
-                    else "Give --out to make a run resumable."
-                )
-                raise MisfaultError(f"Stopped. {kept}") from None
-        terminal.deliver(result, folder, self.as_json)
-        if journal:
-            journal.unlink(missing_ok=True)
-        return result
+        running = Running(folder, self.workers, self.scheduler, self.restart)
+        return running.deliver(lambda runner: study(self._case(), runner), self.as_json)
 
 
 def _stringing(keep: Keep | None, sag_table: Path | None, keep_slope: bool) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """What the commands share: their common options, and how they print."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -11,7 +11,7 @@ import typer
 
 from misfault.errors import InputError, Problem, refuse
 from misfault.formats.output import json_pieces
-from misfault.formats.text import replacing
+from misfault.formats.text import write_files
 from misfault.report.blocks import Block, Heading, Paragraph, Table, Verdict
 from misfault.units import UnitSystem
 
@@ -38,7 +38,9 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object,
 JsonOrFilesOption = Annotated[bool, typer.Option("--json", help="Print one JSON object; write files only with --out.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: reports/<file>-<command>.")]
 FailOption = Annotated[bool, typer.Option("--fail-on-contact", help="Exit with 3 if wires touch.")]
-UnitsOption = Annotated[Units | None, typer.Option(case_sensitive=False, help="Answer in these units, not the case's.")]
+UnitsOption = Annotated[
+    Units | None, typer.Option(case_sensitive=False, help="Answer in these units, not the input's.")
+]
 
 
 def _printable(text: str) -> str:
@@ -168,15 +170,27 @@ def deliver(result: Any, folder: Path | None, as_json: bool, **report_options: A
         print_blocks([Paragraph(f"Reports: {folder / 'report.html'} and {folder / 'report.pdf'}")])
 
 
+def refuse_to_replace(files: Iterable[Path], remedy: str) -> None:
+    refuse(Problem("", f"already exists. {remedy}", file=str(file)) for file in files if file.exists())
+
+
+def argument(file: Path) -> str:
+    """As it is typed in a command."""
+    return f'"{file}"' if " " in str(file) else str(file)
+
+
+def write_new_files(folder: Path, contents: Mapping[str, Iterable[bytes]], force: bool, next_command: str) -> None:
+    """The first is the one that the next command takes."""
+    files = [folder / name for name in contents]
+    refuse_to_replace([] if force else files, "Give another name, or --force to replace it")
+    write_files(folder, contents)
+    written = " and ".join(map(str, files))
+    print_blocks([Paragraph(f"Wrote {written}. Edit it, then: misfault {next_command} {argument(files[0])}")])
+
+
 def write_new_file(file: Path, default_name: str, text: str, force: bool, next_command: str) -> None:
-    if file.is_dir():
-        file /= default_name
-    if file.exists() and not force:
-        raise InputError(Problem("", "already exists. Give another name, or --force to replace it", file=str(file)))
-    with replacing(file) as temporary:
-        temporary.write_text(text, encoding="utf-8")
-    argument = f'"{file}"' if " " in str(file) else file
-    print_blocks([Paragraph(f"Wrote {file}. Edit it, then: misfault {next_command} {argument}")])
+    file = file / default_name if file.is_dir() else file
+    write_new_files(file.parent, {file.name: [text.encode()]}, force, next_command)
 
 
 def read_case(path: Path, units: Units | None) -> "Case":

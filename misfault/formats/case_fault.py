@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from misfault import limits
+from misfault import limits, units
 from misfault.errors import InputError, suggestion
 from misfault.faults.fault import Fault
 from misfault.faults.protection import Protection, TripCurve
@@ -71,15 +71,15 @@ def read_protection(table: Table) -> Protection:
 def _read_curve(table: Table, shared_pickup: float | None) -> TripCurve:
     name, pickup = table.text("curve") or "", table.quantity("pickup", limits.PICKUP)
     points: list[tuple[float, float]] = []
-    if (file := _read_curve_file(table)) is not None:
+    if (file := _read_curve_file(table) or _read_points(table, name)) is not None:
         name, points = _choose_curve(table, file, name)
         if file.in_amperes and pickup is not None:
             table.complain(
-                "pickup", "is not used, since the curve file is in amperes. Remove it; time_dial scales the times"
+                "pickup", "is not used, since the curve is in amperes. Remove it; time_dial scales the times"
             )
         elif not file.in_amperes and "pickup" not in table and shared_pickup is None:
             table.complain(
-                "pickup", f"is missing, and the curve file is in multiples of it. Give it like {limits.PICKUP.example}"
+                "pickup", f"is missing, and the curve is in multiples of it. Give it like {limits.PICKUP.example}"
             )
     return TripCurve(
         curve=name,
@@ -87,6 +87,22 @@ def _read_curve(table: Table, shared_pickup: float | None) -> TripCurve:
         pickup=None if file and file.in_amperes else pickup or shared_pickup,
         **given(time_dial=table.quantity("time_dial", limits.TIME_DIAL), delay=table.quantity("delay", limits.INSTANT)),
     )
+
+
+def _read_points(table: Table, name: str) -> CurveFile | None:
+    """A curve typed in place: pairs of a multiple of pickup, or a current, and a time."""
+    pairs = table.raw("points")
+    if pairs is None:
+        return None
+    if not (
+        isinstance(pairs, list) and len(pairs) > 1 and all(isinstance(one, list) and len(one) == 2 for one in pairs)
+    ):
+        table.complain("points", 'must list two or more pairs, like [[2, "1.5 s"], [10, "0.1 s"]]', pairs)
+        return None
+    in_amperes = units.has_unit_of(str(pairs[0][0]), units.CURRENT)
+    current = limits.PICKUP if in_amperes else limits.MULTIPLE
+    points = [(table.read("points", one, current), table.read("points", time, limits.TRIP_TIME)) for one, time in pairs]
+    return CurveFile({name: [(one, time) for one, time in points if one and time]}, in_amperes)
 
 
 def _read_curve_file(table: Table) -> CurveFile | None:
@@ -112,7 +128,7 @@ def _choose_curve(table: Table, file: CurveFile, wanted: str) -> tuple[str, list
         if name.casefold() == wanted.casefold() or (len(file.curves) == 1 and not (name and wanted)):
             if len(points) < 2:
                 table.complain("curve", "has only one point in the file. Check its name in the other rows", wanted)
-            return wanted or name or str(table.text("curve_file")), points
+            return wanted or name or table.text("curve_file") or "as listed", points
     listed = ", ".join(file.curves)
     table.complain("curve", f"must name a curve in the file.{suggestion(wanted, file.curves)} It has {listed}", wanted)
     return wanted, []

@@ -188,7 +188,7 @@ def _further(known: list[Problem], found: Iterable[Problem]) -> list[Problem]:
     if any(key.startswith("fault.phasors") for key in keys):
         keys.add("fault.phasors")
     for table in ("protection", "protection.fast"):
-        if keys & {f"{table}.curve_file", f"{table}.curve", "protection.pickup"}:
+        if keys & {f"{table}.curve_file", f"{table}.points", f"{table}.curve", "protection.pickup"}:
             keys |= {f"{table}.curve", f"{table}.pickup", "protection"}
     if "protection.reclose" in keys:
         keys |= {"protection.fast.shots", "fault.current"}

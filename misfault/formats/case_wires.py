@@ -88,17 +88,27 @@ def _overridden(values: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     return {**values, **own}
 
 
+def read_conductor(tables: Table, name: str) -> Conductor | None:
+    """The conductor under a key: a catalog name or a table. None if it has a problem, recorded in the reader."""
+    known_before = len(tables.reader.problems)
+    table = tables.table(name, shorthand_for="name")
+    conductor = _whole(_conductor_values(table), table)
+    return conductor if len(tables.reader.problems) == known_before else None
+
+
 def _own_conductor(wire: Table, shared: Table, shared_values: dict[str, Any]) -> Conductor:
     """A wire's own name, or diameter and mass, makes another conductor. Anything less modifies the shared one."""
     table = wire.table("conductor", shorthand_for="name")
     values = _conductor_values(table)
     if not all(key in values for key in REQUIRED_PROPERTIES):
         values = _overridden(shared_values, values)
+    return _whole(values, table if table.entries else shared)
+
+
+def _whole(values: dict[str, Any], table: Table) -> Conductor:
     if missing := [key for key in REQUIRED_PROPERTIES if key not in values]:
         examples = " and ".join(f"{key} = {PROPERTIES[key].example.partition(' or ')[0]}" for key in missing)
-        (table if table.entries else shared).complain(
-            "", f'needs a catalog name, like name = "336.4 AAC", or {examples}'
-        )
+        table.complain("", f'needs a catalog name, like name = "336.4 AAC", or {examples}')
         values |= dict.fromkeys(missing)
     return Conductor(**values)
 

@@ -5,24 +5,24 @@ import io
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from typing import Any
 
 _ROWS_AT_ONCE = 20_000
 
 
-def _cell(value: object) -> object:
+def _cell(value: object, digits: int) -> object:
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:z.9g}"
+        return "" if math.isnan(value) else f"{value:z.{digits}g}"
     # Keep a spreadsheet from running text as a formula.
     return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
 
 
-def csv_pieces(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[bytes]:
+def csv_pieces(header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 9) -> Iterator[bytes]:
     lines, first = chain([header], rows), True
     while some := list(islice(lines, _ROWS_AT_ONCE)):
         text = io.StringIO()
-        csv.writer(text).writerows(map(_cell, row) for row in some)
+        csv.writer(text).writerows(map(_cell, row, repeat(digits)) for row in some)
         content = text.getvalue()
         # Without the byte-order mark, Excel reads UTF-8 as the local code page.
         yield content.encode("utf-8-sig" if first and not content.isascii() else "utf-8", errors="replace")

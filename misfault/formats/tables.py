@@ -4,8 +4,9 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,12 +14,15 @@ from typing import Any, NamedTuple
 from misfault import units
 from misfault.errors import Problem
 from misfault.formats.text import file_error, read_text, unfenced
+from misfault.formats.workbook import read_workbook
 from misfault.limits import Quantity
 
 MOST_ROWS = 1_000_000
 MOST_BYTES = 500_000_000
 _SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PLAIN = {0x200B: None, 0xFEFF: None} | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width forms
+OVERLONG = "has more cells than the header. Put quotes round a number with a comma"
+_NOTE = re.compile(r"(?i)\*|#( |$)|notes?\b|source\b")
 _DECIMAL_MARK = re.compile(r"(?<![\d.,])(?:\d+([.,])(?:\d{1,2}|\d{4,})|(?:0|\d{4,})?([.,])\d{3})(?![\d.,])")
 
 
@@ -49,6 +53,8 @@ class Sheet:
     rows: list[Row]
     decimal_mark: str | None
     problems: list[Problem] = field(default_factory=list)
+    notes: list[Row] = field(default_factory=list)  # comments and footnotes, which are not among the rows
+    overlong: set[int] = field(default_factory=set)  # the numbers of rows with more cells than the header
 
     def complain(self, row: Row, message: str, column: Column | None = None) -> None:
         key = f'row {row.number}, column "{column.heading}"' if column else f"row {row.number}"
@@ -69,19 +75,24 @@ class Sheet:
             self.complain(row, "is empty. Fill it in, or remove the row", column)
             return None
         try:
-            with_unit = f"{text} {column.unit}" if text[-1] in "0123456789.½¼¾" else text
-            return quantity.read(with_unit, frequency, self.decimal_mark).value
+            return quantity.read(with_unit(text, column.unit), frequency, self.decimal_mark).value
         except ValueError as error:
             hint = ", or put the unit in brackets in the heading" if "has no unit" in str(error) else ""
             self.complain(row, f"{error}{hint}", column)
             return None
 
 
+def with_unit(text: str, unit: str) -> str:
+    """A cell with its column's unit, unless it has its own."""
+    return f"{text} {unit}" if text[-1] in "0123456789.½¼¾" else text
+
+
 def columns_of(header: Row) -> list[Column]:
     found = []
     for place, heading in enumerate(header.cells):
         match = re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", heading) or re.fullmatch(
-            r"(?i)(.*[a-z])(?:[_,/ ]+|\s+in\s+)(ft|feet|in|inches|m|cm|mm|s|ms|cycles|a|ka|°[cf])", heading
+            r"(?i)(.*[a-z])(?:[_,/ ]+|\s+in\s+)(ft|feet|in|inches|m|cm|mm|s|ms|cycles|a|ka|lbf|lbs?|kn|dan|sec|°[cf])",
+            heading,
         )
         name, unit = match.groups() if match else (heading, "")
         if heading:
@@ -95,44 +106,60 @@ def find_roles(columns: list[Column], names: Mapping[str, tuple[str, ...]]) -> d
     return {role: matches for role, matches in found.items() if matches}
 
 
-def read_sheet(path: Path, is_header: Callable[[list[Column]], bool], wanted: str) -> Sheet:
+def read_sheet(path: Path, is_header: Callable[[list[Column]], bool], wanted: str, has_labels: bool = False) -> Sheet:
     """The table whose header `is_header` accepts. `wanted` describes that header, for the error.
 
-    Of a workbook with several such sheets, the path names one: "sags.xlsx#336 AAC".
+    Of a workbook with several such sheets, the path names one: "sags.xlsx#336 AAC". With `has_labels`, a row may begin
+    with any text, so only one that holds no number can be a note.
     """
     name, _, chosen = (path.name, "", "") if path.exists() else path.name.partition("#")
     file = path.with_name(name) if name else path
     is_workbook = _is_workbook(file)
-    readings = _workbook_rows(file) if is_workbook else _text_rows(file)
+    readings = ((title, _rows(lines)) for title, lines in read_workbook(file)) if is_workbook else _text_rows(file)
     found = (
-        (label, rows, index)
-        for label, rows in readings
-        if chosen.casefold() in ("", label.casefold())
-        for index in islice((index for index, row in enumerate(rows[:50]) if is_header(columns_of(row))), 1)
+        (title, rows, index)
+        for title, rows in readings
+        if chosen.casefold() in ("", title.casefold())
+        for index in islice(
+            (
+                index
+                for index, row in enumerate(rows[:50])
+                if not row.cells[0].startswith("# ") and is_header(columns_of(row))
+            ),
+            1,
+        )
     )
     tables = list(found if is_workbook else islice(found, 1))
     if not tables:
         where = f'has no sheet "{chosen}" with a' if chosen else "has no"
         raise file_error(file, f"{where} header row that can be recognised. It needs {wanted}")
     if len(tables) > 1:
-        listed = ", ".join(label for label, *_ in tables)
+        listed = ", ".join(title for title, *_ in tables)
         raise file_error(file, f'has such a table on several sheets: {listed}. Name one, like "{name}#{tables[0][0]}"')
-    return _sheet(path, *tables[0][1:], is_workbook)
+    return _sheet(path, *tables[0][1:], is_workbook, has_labels)
 
 
-def _sheet(path: Path, rows: list[Row], index: int, is_workbook: bool) -> Sheet:
+def _sheet(path: Path, rows: list[Row], index: int, is_workbook: bool, has_labels: bool) -> Sheet:
     header = rows[index]
     below = [row for row in rows[index + 1 :] if row.cells != header.cells]  # printed pages repeat it
     if below and _is_units_row(below[0]):
         header = _with_units(header, below.pop(0))
-    while below and re.match(r"(?i)\*|notes?\b|source\b", below[-1].cells[0]):
-        below.pop()
+    notes = {row.number: row for row in below if _is_note(row, has_labels)}
+    below = [row for row in below if row.number not in notes]
     if not 0 < len(below) <= MOST_ROWS:
         raise file_error(path, f"has {len(below):,} rows below its header; it needs from 1 to {MOST_ROWS:,}")
-    sheet = Sheet(str(path), rows[:index], header, below, None if is_workbook else _decimal_mark(below))
-    for overlong in (row for row in below if not is_workbook and any(row.cells[len(header.cells) :])):
-        sheet.complain(overlong, "has more cells than the header. Put quotes round a number with a comma")
+    mark = None if is_workbook else decimal_mark(" ".join(row.cells) for row in below)
+    sheet = Sheet(str(path), rows[:index], header, below, mark, notes=list(notes.values()))
+    for row in (row for row in below if not is_workbook and any(row.cells[len(header.cells) :])):
+        sheet.complain(row, OVERLONG)
+        sheet.overlong.add(row.number)
     return sheet
+
+
+def _is_note(row: Row, has_labels: bool) -> bool:
+    if not _NOTE.match(row.cells[0]):
+        return False
+    return not has_labels or (sum(map(bool, row.cells)) < 4 and not any(cell[:1].isdigit() for cell in row.cells[1:]))
 
 
 def _is_units_row(row: Row) -> bool:
@@ -159,21 +186,22 @@ def _text_rows(path: Path) -> Iterator[tuple[str, list[Row]]]:
     text = unfenced(read_text(path, MOST_BYTES))
     for delimiter in "\t;,|":
         try:
-            lines = list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
+            lines = _split(io.StringIO(text), delimiter)
+            if any(map(partial(_has_swallowed_rows, delimiter), lines)):
+                lines = [cells for line in text.split("\n") for cells in _split([line], delimiter)]
         except csv.Error as error:
             raise file_error(path, f"cannot be read as CSV: {error}. Check its quotes") from None
-        yield delimiter, [row for row in _rows(lines) if not row.cells[0].startswith("# ")]
+        yield delimiter, _rows(lines)
 
 
-def _workbook_rows(path: Path) -> Iterator[tuple[str, list[Row]]]:
-    from python_calamine import CalamineError, CalamineWorkbook
+def _split(lines: Iterable[str], delimiter: str) -> list[list[str]]:
+    return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
 
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
-        for name in workbook.sheet_names:
-            yield name, _rows(workbook.get_sheet_by_name(name).to_python(skip_empty_area=False))
-    except CalamineError as error:
-        raise file_error(path, f"cannot be read as a workbook: {error}. Save it again as .xlsx or .csv") from None
+
+def _has_swallowed_rows(delimiter: str, cells: list[str]) -> bool:
+    """Whether a stray quote has made the rows after it part of one cell."""
+    later_lines = (line for cell in cells if "\n" in cell for line in cell.split("\n")[1:])
+    return any(line.count(delimiter) >= max(len(cells) - 1, 2) for line in later_lines)
 
 
 def _rows(lines: list[list[Any]]) -> list[Row]:
@@ -181,13 +209,23 @@ def _rows(lines: list[list[Any]]) -> list[Row]:
     return [row for row in rows if any(row.cells)]
 
 
+class _Padded(str):
+    """A spreadsheet's number with a fourth decimal added, which keeps 1.092 from looking like thousands."""
+
+
+def label(cell: str) -> str:
+    """A cell as a name, without what was added to keep it from being misread as a number or a formula."""
+    return cell[:-1] if isinstance(cell, _Padded) else re.sub(r"^'(?=[=+\-@])", "", cell)
+
+
 def _text(cell: object) -> str:
-    if isinstance(cell, float):  # a fourth decimal keeps 1.092 from looking like thousands
-        return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{cell:.15g}")
+    if isinstance(cell, float):
+        text = f"{cell:.15g}"
+        return _Padded(f"{text}0") if text[-4:-3] == "." else text
     return " ".join(unicodedata.normalize("NFC", str(cell)).translate(_PLAIN).split())
 
 
-def _decimal_mark(rows: list[Row]) -> str | None:
-    """The mark that some cell plainly uses for decimals, if no other cell plainly uses the other one."""
-    marks = {first or second for row in rows for first, second in _DECIMAL_MARK.findall(" ".join(row.cells))}
+def decimal_mark(texts: Iterable[str]) -> str | None:
+    """The mark that some text plainly uses for decimals, if no other plainly uses the other one."""
+    marks = {first or second for text in texts for first, second in _DECIMAL_MARK.findall(text)}
     return marks.pop() if len(marks) == 1 else None

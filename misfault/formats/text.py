@@ -56,6 +56,8 @@ def decoded(data: bytes, path: Path) -> str:
         text = _decode(data)
     except UnicodeError:
         text = "\0"
+    if text.count("\0") * 100 < len(text):  # some exports end an empty field with one
+        text = text.replace("\0", "")
     if "\0" in text:
         raise file_error(path, "is not a text file. Save it as plain text, in UTF-8")
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -203,7 +203,7 @@ class Table:
             if required:
                 self.complain(name, f"is missing. Give it like {quantity.example}")
             return None
-        return self._read(name, value, quantity)
+        return self.read(name, value, quantity)
 
     def count(self, name: str, quantity: Quantity) -> int | None:
         value = self.quantity(name, quantity)
@@ -219,10 +219,10 @@ class Table:
             self.quantity(name, quantity, required)
             return None
         items = value if isinstance(value, list) else units.split_list(value) if isinstance(value, str) else [value]
-        values = [self._read(name, item, quantity) for item in items]
+        values = [self.read(name, item, quantity) for item in items]
         return None if None in values else tuple(value for value in values if value is not None)
 
-    def _read(self, name: str, value: object, quantity: Quantity) -> float | None:
+    def read(self, name: str, value: object, quantity: Quantity) -> float | None:
         if type(value) is Exact:
             if quantity.allows(value):
                 return float(value)

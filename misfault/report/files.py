@@ -1,6 +1,7 @@
 """The files of any result: both reports, its JSON and its table."""
 
 import os
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
@@ -18,6 +19,7 @@ from misfault.report import (
     profile_report,
     risk_report,
     run_report,
+    screen_report,
     signatures_report,
     span_report,
     sweep_report,
@@ -27,13 +29,14 @@ from misfault.report.documents import html_bytes, pdf_bytes
 from misfault.studies.clearing_time import ClearingTimeResult
 from misfault.studies.remedies import FixResult
 from misfault.studies.risk import RiskResult
+from misfault.studies.screen.run import ScreenResult
 from misfault.studies.span_limit import SpanLimitResult
 from misfault.studies.sweep import SweepResult
 from misfault.swing.result import Result
 from misfault.version import __version__
 
 CaseResult: TypeAlias = Result | SweepResult | SpanLimitResult | ClearingTimeResult | RiskResult | FixResult
-AnyResult: TypeAlias = CaseResult | Profile | Plane | Solution | Phasings | Signatures | Avoidance
+AnyResult: TypeAlias = CaseResult | ScreenResult | Profile | Plane | Solution | Phasings | Signatures | Avoidance
 
 
 class Reporter(Protocol):
@@ -57,6 +60,7 @@ REPORTERS: dict[type, Reporter] = {
     ClearingTimeResult: clearing_report,
     RiskResult: risk_report,
     FixResult: fix_report,
+    ScreenResult: screen_report,
     Profile: profile_report,
     Plane: plane_report,
     Solution: matrices_report,
@@ -74,22 +78,30 @@ def write_report(result: AnyResult, folder: str | os.PathLike[str]) -> list[Path
     return write_with_details(result, REPORTERS[type(result)].details(result), folder)
 
 
+def _title(result: AnyResult) -> str:
+    if isinstance(result, ScreenResult):
+        return result.title
+    return (result.case if isinstance(result, CaseResult) else result.section).title
+
+
 def write_with_details(result: AnyResult, details: list[Block], folder: str | os.PathLike[str]) -> list[Path]:
     reporter = REPORTERS[type(result)]
     verdict, *findings = reporter.findings(result)
     warnings = [Bullets(result.warnings, warning=True)] if result.warnings else []
     report = Report(
-        (result.case if isinstance(result, CaseResult) else result.section).title or reporter.TITLE,
+        _title(result) or reporter.TITLE,
         f"{reporter.TITLE} · misfault {__version__} · {date.today().isoformat()}",
         [verdict, *warnings, *findings, *details, Heading("Assumptions"), reporter.ASSUMPTIONS],
     )
     sheet = reporter.spreadsheet(result)
-    summary = result._json() if isinstance(result, SweepResult) else result.to_dict()
-    contents = {
+    summary = result._json() if isinstance(result, SweepResult | ScreenResult) else result.to_dict()
+    contents: dict[str, Iterable[bytes]] = {
         "report.html": [html_bytes(report)],
         "report.pdf": [pdf_bytes(report)],
         "result.json": map(str.encode, json_pieces(summary)),
         sheet.file_name: csv_pieces(sheet.header, sheet.rows),
     }
+    if isinstance(result, ScreenResult):
+        contents |= screen_report.further_files(result, sheet)
     write_files(Path(folder), contents)
     return [Path(folder, name) for name in contents]

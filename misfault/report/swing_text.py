@@ -126,7 +126,7 @@ def _curve_text(curve: TripCurve) -> str:
     return ", ".join(parts + ([f"delay {show(curve.delay, 'time', 'si')}"] if curve.delay else []))
 
 
-def _protection_facts(device: Protection | None) -> dict[str, str]:
+def protection_facts(device: Protection | None) -> dict[str, str]:
     if device is None:
         return {}
     found = {
@@ -152,7 +152,7 @@ def _operation_facts(case: Case) -> dict[str, str]:
     return {"In service": f"{show(operation.voltage, 'voltage', 'si')}, {load}; it flows on in the unfaulted phases"}
 
 
-def _weather_facts(case: Case) -> dict[str, str]:
+def weather_facts(case: Case) -> dict[str, str]:
     weather, system = case.weather, case.units
     if weather is None:
         return {"Air": "none: no wind and no drag"}
@@ -179,9 +179,9 @@ def case_facts(case: Case, rest: Rest) -> Table:
     return facts(
         {"Span": show(case.length, "length", system) + slope, "Frequency": show(case.frequency, "frequency", system)}
         | _fault_facts(case)
-        | _protection_facts(case.protection)
+        | protection_facts(case.protection)
         | _operation_facts(case)
-        | _weather_facts(case)
+        | weather_facts(case)
         | hardware_facts(case)
         | {"Model": " and ".join(models_of(case))}
         | {"Contact": f"when the surfaces {gap}", "Simulated": show(rest.run_time, "time", system) + ending}

@@ -9,8 +9,10 @@ from misfault import limits
 from misfault.errors import InputError, SimulationError
 from misfault.swing.approach import CLOSING_SPEED
 from misfault.swing.case import Case, models_of, shots_of
+from misfault.swing.drift import drift_end
 from misfault.swing.rest import at_rest
-from misfault.swing.simulation import simulate_from
+from misfault.swing.result import Result
+from misfault.swing.simulation import simulate, simulate_from
 
 CLEAR, CONTACT, IMPOSSIBLE, FAILED = range(4)
 STATUS_NAMES = ("clear", "contact", "impossible", "failed")
@@ -63,7 +65,9 @@ class Tally:
         )
 
 
-def evaluate(make_case: Callable[[], Case], tally: Tally, whole_swing: bool = False) -> Outcome:
+def evaluate(
+    make_case: Callable[[], Case], tally: Tally, whole_swing: bool = False, follow_drift: bool = False
+) -> Outcome:
     """Make a case and run it. One that is impossible or cannot be followed is an outcome too, and is never clear.
 
     With `whole_swing`, a stated duration that would end before the wires have swung out and back is lengthened.
@@ -79,11 +83,33 @@ def evaluate(make_case: Callable[[], Case], tally: Tally, whole_swing: bool = Fa
                 "lengthened", "simulation.duration ends within a swing of the last shot, so the run was lengthened."
             )
         result = simulate_from(case, rest)
+        if follow_drift:
+            result = _followed(result)
     except InputError as error:
         return Outcome(IMPOSSIBLE, reason=str(error.problems[0]))
     except SimulationError as error:
         tally.note("failed", f"{error} Such a case is not counted as clear.")
         return Outcome(FAILED, reason=str(error))
+    outcome = outcome_of(result)
+    for kind in outcome.cautions:
+        tally.note(kind, result._cautions[kind])
+    return outcome
+
+
+def through_drift(case: Case) -> Result:
+    """Simulate it, and follow wires that might yet drift into each other until they have had their chance."""
+    return _followed(simulate(case))
+
+
+def _followed(result: Result) -> Result:
+    if "drift" not in result._cautions:
+        return result
+    case = result.case
+    return simulate(replace(case, simulation=replace(case.simulation, duration=drift_end(case, result._rest))))
+
+
+def outcome_of(result: Result) -> Outcome:
+    rest, cleared = result._rest, shots_of(result.case)[-1].end
     pair = result.closest
     name, margin = "-".join(pair.wires), pair.margin
     cautions = result._cautions
@@ -92,8 +118,6 @@ def evaluate(make_case: Callable[[], Case], tally: Tally, whole_swing: bool = Fa
         speed = result._swing.approaches[CLOSING_SPEED, list(result.pairs).index(name)]
         gap = pair.rest_distance - pair.contact_distance
         margin = gap - math.hypot(gap, speed * rest.longest_period / (2 * math.pi))  # as a linear pendulum would
-    for kind, text in cautions.items():
-        tally.note(kind, text)
     status, time = (CLEAR, pair.time) if pair.contact_time is None else (CONTACT, pair.contact_time)
     noise = _RIGID_NOISE
     if flexible := result.models.get("flexible"):  # its bounces make many small dips, far from any contact

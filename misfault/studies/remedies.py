@@ -8,13 +8,11 @@ from typing import Any
 
 from misfault.errors import InputError
 from misfault.studies.changes import KINDS, Change, sags_of, with_sags
-from misfault.studies.outcome import CLEAR, Outcome, Tally, evaluate
+from misfault.studies.outcome import CLEAR, Outcome, Tally, evaluate, through_drift
 from misfault.studies.runner import Runner, run_job
 from misfault.swing.case import Case, shots_of
-from misfault.swing.drift import drift_end
 from misfault.swing.rest import at_rest
 from misfault.swing.result import FORMAT, Result
-from misfault.swing.simulation import simulate
 
 _MOST_CORNERED_WIRES = 4
 
@@ -94,19 +92,8 @@ def _sag_corners(case: Case, tolerance: float, closest: str) -> Iterator[list[fl
         yield [sag * (1 + tolerance * corner.get(index, 0)) for index, sag in enumerate(sags)]
 
 
-def _through_drift(case: Case) -> Case:
-    return replace(case, simulation=replace(case.simulation, duration=drift_end(case, at_rest(case))))
-
-
 def _run(make: Callable[[], Case]) -> Outcome:
-    """Wires that might yet drift into each other are followed until they have had their chance."""
-    outcome = evaluate(make, Tally(), whole_swing=True)
-    return evaluate(lambda: _through_drift(make()), Tally()) if "drift" in outcome.cautions else outcome
-
-
-def _result(case: Case) -> Result:
-    result = simulate(case)
-    return simulate(_through_drift(case)) if "drift" in result._cautions else result
+    return evaluate(make, Tally(), whole_swing=True, follow_drift=True)
 
 
 @dataclass(frozen=True)
@@ -150,7 +137,7 @@ class _FixJob:
 
     def __call__(self, batch: int) -> Any:
         kind = list(KINDS)[batch]
-        changes = list(enumerate(KINDS[kind](_result(self.case))))
+        changes = list(enumerate(KINDS[kind](through_drift(self.case))))
         if kind == "faster clearing":
             changes = list(takewhile(lambda numbered: self._keeps_margin(_run(numbered[1].make)), changes))[::-1]
         for number, change in changes:
@@ -185,7 +172,7 @@ def run_fix(case: Case, margin: float, sag_tolerance: float, tension_limit: floa
     whole = replace(case, simulation=replace(case.simulation, stop_at_contact=True, duration=None))
     if (case.simulation.duration or 0) > at_rest(whole).run_time:
         whole = replace(whole, simulation=replace(whole.simulation, duration=case.simulation.duration))
-    result, job, remedies = _result(whole), _FixJob(whole, margin, sag_tolerance, tension_limit), []
+    result, job, remedies = through_drift(whole), _FixJob(whole, margin, sag_tolerance, tension_limit), []
     # By kind of caution: its first wording, and the remedies that have it.
     doubted: dict[str, tuple[str, list[str]]] = {}
     if job.margins(Change("", {}, lambda: whole)) is None:
@@ -194,7 +181,7 @@ def run_fix(case: Case, margin: float, sag_tolerance: float, tension_limit: floa
                 remedies.append(Remedy(kind, _why_not(kind, case, tension_limit)))
                 continue
             change = next(islice(KINDS[kind](result), found[0], None))
-            changed = _result(change.make())
+            changed = through_drift(change.make())
             remedies.append(
                 Remedy(kind, change.description, changed.case, change.settings, found[1], found[2], changed.warnings)
             )

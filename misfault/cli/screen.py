@@ -1,0 +1,135 @@
+"""`misfault screen`."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from misfault.cli import terminal
+from misfault.cli.running import ModelOption, Restart, Running, Scheduler, Workers
+from misfault.cli.terminal import JsonOrFilesOption, Out, UnitsOption
+from misfault.errors import InputError, Problem, refuse, suggestion
+from misfault.report.blocks import Paragraph
+
+if TYPE_CHECKING:
+    from misfault import Runner, ScreenResult
+    from misfault.studies.screen.spans import Inventory
+
+
+def screen(
+    spans: Annotated[
+        Path, typer.Argument(help="A CSV or xlsx table of spans, or an OpenDSS master file.", show_default=False)
+    ],
+    settings: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Defaults, names and devices. Default: NAME.settings.toml beside it."),
+    ] = None,
+    case: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Only write this span, with its worst fault, as a case file.")
+    ] = None,
+    write_table: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Only write a feeder's span table (.csv or .xlsx), to correct.")
+    ] = None,
+    out: Out = None,
+    as_json: JsonOrFilesOption = False,
+    units: UnitsOption = None,
+    model: ModelOption = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+    fail_on_contact: Annotated[
+        bool, typer.Option("--fail-on-contact", help="Exit with 3 unless every span is clear.")
+    ] = False,
+) -> None:
+    """Rank every span of a table or a feeder by the worst fault that it could carry."""
+    from misfault.formats.spans.sources import load_inventory
+    from misfault.studies.screen.run import run_screen
+
+    system = units.system if units else None
+    if write_table:
+        _write_table(spans, settings, units, write_table)
+        return
+
+    def study(runner: "Runner") -> "ScreenResult":
+        inventory = load_inventory(spans, settings, model and model.value, system)
+        return run_screen(_only(inventory, case) if case else inventory, runner)
+
+    folder = terminal.output_folder(out, as_json, f"{spans.stem}-screen")
+    if case:
+        result = Running(None, workers, scheduler, restart).compute(study)
+        _write_cases(result, folder, as_json)
+    else:
+        result = Running(folder, workers, scheduler, restart).deliver(study, as_json)
+    if not result.spans:
+        raise InputError(
+            Problem(
+                "",
+                f"no span could be screened. Row {result.rejected[0].row}: {result.rejected[0].reason}",
+                file=str(spans),
+            )
+        )
+    terminal.exit_if_contact(fail_on_contact and (bool(result.rejected) or result.spans[0].status != "clear"))
+
+
+def _write_table(feeder: Path, settings: Path | None, units: terminal.Units | None, table: Path) -> None:
+    from misfault.formats.spans.sources import is_feeder, write_span_table
+    from misfault.formats.spans.template import settings_name
+
+    if not is_feeder(feeder):
+        raise InputError(Problem("--write-table", "needs an OpenDSS feeder; this is a table already", str(feeder)))
+    terminal.refuse_to_replace([table, settings_name(table)], "Give another name, or delete it")
+    terminal.warn(write_span_table(feeder, settings, units.system if units else None, table))
+    written = (
+        f"Wrote {table} and {settings_name(table)}. Correct them, then: misfault screen {terminal.argument(table)}"
+    )
+    terminal.print_blocks([Paragraph(written)])
+
+
+def _only(inventory: "Inventory", ids: list[str]) -> "Inventory":
+    known, left_out = (
+        {row.id.casefold() for row in inventory.rows},
+        {line.id.casefold(): line.reason for line in inventory.left_out},
+    )
+    wanted = {name.strip().casefold(): name for name in ids}
+    wanted = {key if key in known else key.removeprefix("line."): name for key, name in wanted.items()}
+    refuse(
+        Problem(
+            "--case",
+            f"is left out: {left_out[key]}"
+            if key in left_out
+            else f"is not the id of a span.{suggestion(key, (row.id for row in inventory.rows))}",
+            f'"{name}"',
+        )
+        for key, name in wanted.items()
+        if key not in known
+    )
+    return replace(inventory, rows=[row for row in inventory.rows if row.id.casefold() in wanted], left_out=())
+
+
+def _write_cases(result: "ScreenResult", folder: Path | None, as_json: bool) -> None:
+    from misfault.formats.spans.case_text import case_text
+    from misfault.formats.text import write_files
+    from misfault.report.screen_report import findings
+
+    terminal.print_json(result._json()) if as_json else terminal.print_blocks(findings(result))
+    terminal.warn(result.warnings)
+    if folder is None:
+        return
+    texts: dict[str, bytes] = {}
+    for span in result.spans:
+        stem = f"span-{re.sub(r'[^A-Za-z0-9_.-]+', '_', span.id)[:80]}"
+        stem += f"-row-{span.row}" * any(f"{stem}.toml".casefold() == name.casefold() for name in texts)
+        cleared = f", as {span.cleared_by} clears it" if span.cleared_by else ""
+        comment = f"Row {span.row} of {result.title}, with the worst fault that the screen found{cleared}."
+        texts[f"{stem}.toml"] = case_text(span.case, comment).encode("utf-8", errors="replace")
+    edited = [
+        folder / name
+        for name, text in texts.items()
+        if (folder / name).exists() and (folder / name).read_bytes() != text
+    ]
+    terminal.refuse_to_replace(edited, "Rename or delete it, or choose another --out")
+    write_files(folder, {name: [text] for name, text in texts.items()})
+    for name in texts:
+        terminal.say(f"Wrote {folder / name}. Next: misfault fix {terminal.argument(folder / name)}")

@@ -1,0 +1,87 @@
+"""The currents of bolted faults, from what a fault study knows of a bus."""
+
+import cmath
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from misfault.compiled import Complexes
+from misfault.studies.screen.spans import DOUBLE_GROUND, GROUND, LINE_TO_LINE, THREE_PHASE
+
+PHASES = {1: "a", 2: "b", 3: "c"}
+NEUTRAL_NODE = 4
+LOW_VOLTAGE = 700.0  # to ground; below it, a line is a secondary
+_CURRENT_BAND, _ANGLE_BAND = 0.15, math.radians(8)
+
+Joints = tuple[tuple[int, int], ...]
+Likeness = tuple[Joints, int, int, int]
+
+
+class BoltedFault(NamedTuple):
+    """`joints` are the pairs of nodes that it joins, 0 being the ground. `current` is the largest in any of them."""
+
+    kind: int
+    joints: Joints
+    current: float
+    angle: float  # of the loop's impedance
+    voltage: float
+
+    @property
+    def likeness(self) -> Likeness:
+        """Faults that have this in common pull the feeder's voltage down about alike."""
+        size, level = (math.log(max(value, 1e-9)) for value in (self.current, self.voltage))
+        return self.joints, round(size / _CURRENT_BAND), round(self.angle / _ANGLE_BAND), round(level)
+
+
+class Bus(NamedTuple):
+    """The source that a fault there sees: each node's open-circuit voltage, and the short-circuit impedances."""
+
+    nodes: tuple[int, ...]
+    voltages: Complexes
+    impedances: Complexes
+
+    @property
+    def voltage(self) -> float:
+        return float(np.abs(self.voltages).max(initial=0))
+
+    def only(self, nodes: Sequence[int]) -> "Bus":
+        places = [self.nodes.index(node) for node in nodes]
+        return Bus(tuple(nodes), self.voltages[places], self.impedances[np.ix_(places, places)])
+
+    def toward(self, other: "Bus", share: float) -> "Bus":
+        """A point on the line to another bus, whose nodes are in the same order."""
+        mixed = ((1 - share) * own + share * far for own, far in zip(self[1:], other[1:], strict=True))
+        return Bus(self.nodes, *mixed)
+
+    def faults(self) -> Iterator[BoltedFault]:
+        phases = sorted(node for node in self.nodes if node in PHASES)
+        for node in phases:
+            yield self._fault(GROUND, (node, 0))
+            if NEUTRAL_NODE in self.nodes:
+                yield self._fault(GROUND, (node, NEUTRAL_NODE))
+        for first, second in combinations(phases, 2):
+            yield self._fault(LINE_TO_LINE, (first, second))
+            yield self._fault(DOUBLE_GROUND, (first, 0), (second, 0))
+        if len(phases) == 3:
+            yield self._fault(THREE_PHASE, *((node, 0) for node in phases))
+
+    def _fault(self, kind: int, *joints: tuple[int, int]) -> BoltedFault:
+        loops = np.array([[(node == start) - (node == end) for node in self.nodes] for start, end in joints])
+        impedances = loops @ self.impedances @ loops.T
+        try:
+            current = float(np.abs(np.linalg.solve(impedances, loops @ self.voltages)).max())
+        except np.linalg.LinAlgError:  # nodes that are joined already
+            current = 0.0
+        return BoltedFault(kind, joints, current, cmath.phase(impedances[0, 0]), self.voltage)
+
+
+def levels(bus: Bus, corrections: Mapping[Likeness, float]) -> tuple[list[float], float]:
+    """The largest current of each kind of fault, and the largest X/R of a fault with one loop."""
+    currents, steepest = [0.0] * 4, 0.0
+    for fault in bus.faults():
+        currents[fault.kind] = max(currents[fault.kind], fault.current * corrections.get(fault.likeness, 1.0))
+        steepest = max(steepest, fault.angle if len(fault.joints) == 1 and fault.current > 1 else 0.0)
+    return currents, math.tan(min(steepest, math.atan(100)))

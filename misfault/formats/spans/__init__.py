@@ -1,0 +1,1 @@
+"""The span table that `misfault screen` reads, and its settings file."""

@@ -1,0 +1,145 @@
+"""The columns of a span table: what each may be called, and how its cells are read."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from misfault import limits, units
+from misfault.formats.tables import label, with_unit
+from misfault.limits import Quantity
+
+NOTHING = ("-", "–", "—", "n/a", "null", "nan")  # as exports write an empty cell
+NONE = ("none", "no", "false", "0")
+
+
+class Cell(NamedTuple):
+    text: str
+    unit: str
+    frequency: float
+    decimal_mark: str | None = None
+
+    def value(self, quantity: Quantity) -> float:
+        return quantity.read(with_unit(self.text, self.unit), self.frequency, self.decimal_mark).value
+
+
+class ShareOfSpan(float):
+    """A sag given as a share of the span's length."""
+
+
+def _text(cell: Cell) -> str:
+    return label(cell.text)
+
+
+def _names(cell: Cell) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, re.split("[;,]", label(cell.text)))))
+
+
+def _quantity(quantity: Quantity) -> Callable[[Cell], float]:
+    return lambda cell: cell.value(quantity)
+
+
+def _times(quantity: Quantity) -> Callable[[Cell], tuple[float, ...]]:
+    def read(cell: Cell) -> tuple[float, ...]:
+        items = [] if cell.text.casefold() == "none" else units.split_list(cell.text)
+        unit = cell.unit or (re.sub(r"^[\d\s.,]*", "", items[-1]) if items else "")  # "4; 12 cycles"
+        return tuple(cell._replace(text=item or "?", unit=unit).value(quantity) for item in items)
+
+    return read
+
+
+def _sag(cell: Cell) -> float:
+    if with_unit(cell.text, cell.unit).endswith("%"):
+        return ShareOfSpan(cell.value(limits.SAG_SHARE))
+    return cell.value(limits.SAG)
+
+
+def _neutral(cell: Cell) -> float | str:
+    """How far it hangs below the phases, or else its conductor."""
+    is_distance = cell.unit or units.has_unit_of(cell.text, units.LENGTH)
+    return cell.value(limits.SPACING) if is_distance and cell.text.casefold() not in NONE else label(cell.text)
+
+
+def _degrees(quantity: Quantity) -> Callable[[Cell], float]:
+    def read(cell: Cell) -> float:
+        number = re.sub(r"^(-?\d+)[.,](\d{3})$", r"\1.\g<2>0", cell.text)  # never thousands
+        return round(cell._replace(text=number, unit="deg").value(quantity) / units.ANGLE.units["deg"].scale, 9)
+
+    return read
+
+
+def _coordinate(cell: Cell) -> float:
+    return cell._replace(unit="").value(limits.MAP_COORDINATE)
+
+
+class Role(NamedTuple):
+    """`is_number` says whether its cells help to tell the table's decimal mark."""
+
+    read: Callable[[Cell], Any]
+    other_names: str = ""
+    is_number: bool = True
+
+
+def _current(*stems: str) -> Role:
+    forms = ("{}", "{} current", "current {}", "{} fault", "{} fault current", "i{}", "i {}", "{} amps")
+    return Role(_quantity(limits.FAULT_LEVEL), "|".join(form.format(stem) for stem in stems for form in forms))
+
+
+ROLES = {
+    "id": Role(_text, "span id|name|span name|span no|span number|line|line id|section|section id", False),
+    "conductor": Role(_text, "phase conductor|wire|conductor type|conductor name|cond", False),
+    "length": Role(_quantity(limits.SPAN_LENGTH), "span length|span|len"),
+    "sag": Role(_sag, "phase sag|midspan sag"),
+    "tension": Role(_quantity(limits.TENSION), "horizontal tension"),
+    "rise": Role(_quantity(limits.RISE), "elevation difference"),
+    "spacing": Role(_quantity(limits.SPACING), "phase spacing|separation"),
+    "structure": Role(_text, "structures|framing|construction|pole top", False),
+    "start_structure": Role(_text, "from structure|structure start|structure 1", False),
+    "end_structure": Role(_text, "to structure|structure end|structure 2", False),
+    "height": Role(_quantity(limits.HEIGHT), "attachment height"),
+    "phases": Role(_text, "phase|phasing", False),
+    "neutral": Role(_neutral, "", False),
+    "neutral_conductor": Role(_text, "neutral wire", False),
+    "neutral_drop": Role(_quantity(limits.SPACING), "neutral spacing"),
+    "neutral_sag": Role(_sag),
+    "neutral_share": Role(_quantity(limits.SHARE)),
+    "fault_types": Role(_names, "fault type|faults", False),
+    "current": Role(_quantity(limits.FAULT_LEVEL), "fault current|available current|available fault current|amps|isc"),
+    "three_phase_current": _current("three phase", "3 phase", "3ph", "3p", "lll"),
+    "line_to_line_current": _current("line to line", "phase to phase", "ll", "l l"),
+    "double_ground_current": _current("double ground", "llg", "dlg"),
+    "ground_current": _current("ground", "line to ground", "slg", "lg", "l g"),
+    "x_over_r": Role(_quantity(limits.X_OVER_R), "x/r|xr|x r|x/r ratio"),
+    "duration": Role(_times(limits.DURATION), "durations|fault duration|clearing time|clear time|cycles"),
+    "reclose": Role(_times(limits.OPEN_TIME), "reclose interval|reclose intervals|open time|open times|dead time"),
+    "device": Role(_text, "protection|protective device|upstream device", False),
+    "devices_beyond": Role(_names, "device beyond|downstream devices|downstream device", False),
+    "latitude": Role(_degrees(limits.LATITUDE), "lat|start latitude|start lat|from latitude|from lat"),
+    "longitude": Role(_degrees(limits.LONGITUDE), "lon|long|lng|start longitude|start lon|from longitude|from lon"),
+    "end_latitude": Role(_degrees(limits.LATITUDE), "end lat|to latitude|to lat"),
+    "end_longitude": Role(_degrees(limits.LONGITUDE), "end lon|to longitude|to lon"),
+    "x": Role(_coordinate, "start x|from x|easting|x1"),
+    "y": Role(_coordinate, "start y|from y|northing|y1"),
+    "end_x": Role(_coordinate, "to x|x2"),
+    "end_y": Role(_coordinate, "to y|y2"),
+}
+# In the order of the kinds of fault.
+CURRENTS = ("three_phase_current", "line_to_line_current", "double_ground_current", "ground_current")
+GEOGRAPHIC = (("longitude", "latitude"), ("end_longitude", "end_latitude"))
+PLANE = (("x", "y"), ("end_x", "end_y"))
+PLACES = tuple(role for ends in (GEOGRAPHIC, PLANE) for end in ends for role in end)
+
+
+def plain(name: str) -> str:
+    return " ".join(re.sub(r"[-–_.:*]", " ", name.casefold()).split())
+
+
+_BY_NAME = {
+    plain(name).replace(" ", ""): role
+    for role, described in ROLES.items()
+    for name in (role, *described.other_names.split("|"))
+    if name
+}
+
+
+def role_named(name: str) -> str | None:
+    return _BY_NAME.get(plain(name).replace(" ", ""))

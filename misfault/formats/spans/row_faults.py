@@ -1,0 +1,110 @@
+"""The faults of one row: their types, the currents available, and what clears them."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from misfault import limits
+from misfault.errors import suggestion
+from misfault.faults.devices import Device, Schedule
+from misfault.faults.fault import faulted_wires
+from misfault.formats.spans.columns import CURRENTS, NONE
+from misfault.formats.spans.row_wires import RowError, Values, phase_names
+from misfault.formats.spans.settings import Settings
+from misfault.studies.screen.spans import (
+    DOUBLE_GROUND,
+    GROUND,
+    LINE_TO_LINE,
+    THREE_PHASE,
+    Zone,
+    fault_types,
+    is_neutral,
+)
+
+_KINDS = {
+    THREE_PHASE: ("lll", "lllg", "3p", "3ph", "3phase", "threephase"),
+    LINE_TO_LINE: ("ll", "linetoline", "phasetophase"),
+    DOUBLE_GROUND: ("llg", "dlg", "doubleground"),
+    GROUND: ("lg", "slg", "ground", "linetoground"),
+}
+_LINE_TO_LINE_SHARE = math.sqrt(3) / 2  # of the three-phase current
+
+
+def _available(values: Values) -> tuple[float, ...] | None:
+    """For each kind of fault: its own current, or else the general one, or else the most that the others allow."""
+    own = [values.get(role, values.get("current")) for role in CURRENTS]
+    if own == [None] * len(own):
+        return None
+    three_phase = (
+        own[THREE_PHASE] or (own[LINE_TO_LINE] or 0) / _LINE_TO_LINE_SHARE or max(filter(None, own), default=0)
+    )
+    largest = max(filter(None, (three_phase, *own)), default=0.0)
+    guessed = (three_phase, _LINE_TO_LINE_SHARE * three_phase, largest, largest)
+    return tuple(guess if current is None else current for current, guess in zip(own, guessed, strict=True))
+
+
+def row_fault_types(values: Values, names: tuple[str, ...]) -> tuple[str, ...]:
+    wanted = [text for text in values.get("fault_types", ()) if text.casefold() not in ("all", "any")]
+    if not wanted:
+        # Without a neutral, it pushes less than a line-to-line fault of the same current.
+        is_weaker = not any(map(is_neutral, names)) and not {"ground_current", "double_ground_current"} & set(values)
+        return tuple(fault_types(names, [kind for kind in _KINDS if not (kind == DOUBLE_GROUND and is_weaker)]))
+    found: list[str] = []
+    for text in wanted:
+        if kinds := [kind for kind, words in _KINDS.items() if re.sub(r"[- _]", "", text.casefold()) in words]:
+            found += fault_types(names, kinds)
+            continue
+        try:
+            faulted, grounded = faulted_wires(text, names)
+        except ValueError as error:
+            raise RowError(f'fault type "{text}": {error}') from None
+        phases = [names[index] for index in faulted if not is_neutral(names[index])]
+        if phases:
+            found.append("-".join(phases + ["g"] * (grounded or len(phases) < len(faulted))))
+    if not found:
+        raise RowError(f"cannot have the fault types {', '.join(wanted)} between its wires {'-'.join(names)}")
+    return tuple(dict.fromkeys(found))
+
+
+def _typed(values: Values) -> Schedule:
+    durations, reclose = values["duration"], values.get("reclose", ())
+    if len(durations) == 1:
+        durations *= len(reclose) + 1
+    if len(durations) != len(reclose) + 1 or len(durations) > limits.MOST_SHOTS:
+        raise RowError(
+            f"lists {len(durations)} durations and {len(reclose)} reclose times. Give one open time after each shot "
+            f"but the last, and at most {limits.MOST_SHOTS} shots"
+        )
+    return Schedule(durations, reclose)
+
+
+def _chain(name: str, settings: Settings) -> tuple[Device, ...]:
+    if name.casefold() not in settings.devices:
+        hint = suggestion(name, [installed.device.name for installed in settings.devices.values()])
+        raise RowError(f'device "{name}" is not under [devices] in the settings.{hint} Define it, or give a duration')
+    return settings.chain(name)
+
+
+def row_zones(values: Values, settings: Settings) -> Iterator[Zone]:
+    available, x_over_r, device = _available(values), values.get("x_over_r", 0.0), values.get("device", "")
+    if available is None:
+        raise RowError("has no fault current. Give it")
+    if not max(available):
+        raise RowError("has a fault current of 0. Give the current that is available")
+    if "duration" in values:
+        yield Zone(_typed(values), available, x_over_r)
+    elif not device:
+        raise RowError("has no duration or device. Give one")
+    elif values.get("reclose"):
+        raise RowError("has reclose times but no duration. Give one, or give the device its reclose in the settings")
+    if "duration" not in values or device.casefold() in settings.devices:  # beside a duration, it may be only a label
+        yield Zone(_chain(device, settings), available, x_over_r)
+    for name in (name for name in values.get("devices_beyond", ()) if name.casefold() not in NONE):
+        chain, faults = _chain(name, settings), settings.devices[name.casefold()].faults
+        yield Zone(
+            chain,
+            _available(faults) or available,
+            {**values, **faults}.get("x_over_r", 0.0),
+            tuple(phase_names(faults["phases"])) if "phases" in faults else (),
+            chain[0].name,
+        )

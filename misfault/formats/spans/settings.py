@@ -1,0 +1,175 @@
+"""A screen's settings: what its table lacks, and what the utility's own names stand for."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, get_args
+
+from misfault import limits
+from misfault.errors import InputError, refuse, suggestion
+from misfault.faults.devices import Device
+from misfault.faults.protection import Protection, protection_problems
+from misfault.formats.case_fault import read_protection
+from misfault.formats.case_file import SECTIONS, Source
+from misfault.formats.case_wires import read_conductor, read_structure
+from misfault.formats.sag_file import load_sag_table
+from misfault.formats.spans.columns import CURRENTS, PLACES, ROLES, Cell
+from misfault.formats.toml_table import Table, given
+from misfault.line.conductor import Conductor
+from misfault.line.sag_table import SagTable
+from misfault.line.structures import Attachment
+from misfault.studies.screen.spans import Conditions
+from misfault.swing.case import Model, Simulation
+
+
+class Default(NamedTuple):
+    value: Any
+    text: str
+
+
+class Installed(NamedTuple):
+    """A device, the one behind it, and what is known of faults just beyond it: values of the columns' roles."""
+
+    device: Device
+    backup: str
+    faults: dict[str, Any]
+
+
+@dataclass
+class Settings:
+    """The keys of `conductors`, `structures` and `devices` are in lower case."""
+
+    title: str = ""
+    conditions: Conditions = field(default_factory=Conditions)
+    columns: dict[str, str] = field(default_factory=dict)
+    defaults: dict[str, Default] = field(default_factory=dict)
+    sag_table: SagTable | None = None
+    conductors: dict[str, Conductor] = field(default_factory=dict)
+    structures: dict[str, dict[str, Attachment]] = field(default_factory=dict)
+    devices: dict[str, Installed] = field(default_factory=dict)
+
+    def chain(self, name: str) -> tuple[Device, ...]:
+        """A device and those behind it, toward the source."""
+        found = []
+        while name:
+            found.append(self.devices[name.casefold()].device)
+            name = self.devices[name.casefold()].backup
+        return tuple(found)
+
+
+def read_settings(source: Source) -> Settings:
+    top = source.top()
+    if not top.check_format():
+        raise InputError(*top.reader.problems).in_file(source.file)
+    defaults, conductors, structures, columns = map(top.table, ("defaults", "conductors", "structures", "columns"))
+    settings = Settings(
+        title=top.text("title") or "",
+        conditions=_conditions(top, defaults),
+        columns=given(**{role: columns.text(role) for role in ROLES}),
+        defaults=read_roles(defaults, [role for role in ROLES if role not in ("id", *PLACES)]),
+        sag_table=_sag_table(defaults),
+        conductors={
+            name.casefold(): found for name in conductors.names() if (found := read_conductor(conductors, name))
+        },
+        structures={name.casefold(): _structure(structures, name) for name in structures.names()},
+        devices=_devices(top.table("devices")),
+    )
+    top.raw("feeder")  # read with the feeder
+    for rivals in (("sag", "tension", "sag_table"), ("duration", "device"), ("spacing", "structure")):
+        if len(present := [key for key in rivals if key in defaults]) > 1:
+            defaults.complain(present[1], f"cannot be given with defaults.{present[0]}. Remove one")
+    problems = [*top.reader.problems, *top.reader.unknown_keys()]
+    refuse(replace(problem, file=problem.file or source.file) for problem in problems)
+    return settings
+
+
+def read_roles(table: Table, roles: list[str]) -> dict[str, Default]:
+    """The values that a table gives for these columns, read as their cells would be."""
+    found = {}
+    for role in roles:
+        if (value := table.raw(role)) is None:
+            continue
+        text = "; ".join(map(str, value)) if isinstance(value, list) else str(value).strip()
+        try:
+            found[role] = Default(ROLES[role].read(Cell(text or "none", "", table.reader.frequency)), text)
+        except ValueError as error:
+            table.complain(role, str(error), value)
+    return found
+
+
+def _conditions(top: Table, defaults: Table) -> Conditions:
+    table, weather = top.table("simulation"), SECTIONS["weather"](top)["weather"]
+    simulation = given(
+        model=table.choice("model", get_args(Model)),
+        heating=table.flag("heating"),
+        flashover_gap=table.quantity("flashover_gap", limits.FLASHOVER_GAP),
+    )
+    is_needed = weather is not None and weather.temperature is not None
+    temperature = defaults.quantity("sag_temperature", limits.TEMPERATURE, required=is_needed)
+    return Conditions(top.reader.frequency, weather, temperature, Simulation(**simulation))
+
+
+def _sag_table(defaults: Table) -> SagTable | None:
+    if (name := defaults.text("sag_table")) is None:
+        return None
+    try:
+        return load_sag_table(defaults.reader.folder / name.replace("\\", "/"))
+    except InputError as error:
+        defaults.reader.problems += error.problems
+        return None
+
+
+def _structure(structures: Table, name: str) -> dict[str, Attachment]:
+    """A listed structure with other dimensions, or a place for each wire."""
+    table = structures.table(name, shorthand_for="name")
+    if "name" in table or not table.entries:
+        return read_structure(structures, name) or {}
+    places = {wire: table.table(wire) for wire in table.names()}
+    return {
+        wire.casefold(): Attachment(
+            place.quantity("offset", limits.OFFSET, required=True) or 0.0,
+            place.quantity("height", limits.HEIGHT, required=True) or 0.0,
+        )
+        for wire, place in places.items()
+    }
+
+
+def _element(table: Table, whole: Protection | None = None) -> Protection:
+    """A ground element shares the `whole` device's recloses, and by default its interrupting time."""
+    known_before = len(table.reader.problems)
+    element = read_protection(table)
+    if whole is not None:
+        if element.reclose:
+            table.complain("reclose", "belongs to the device as a whole. Move it there")
+        interrupting = whole.interrupting_time if element.interrupting_time is None else element.interrupting_time
+        element = replace(element, reclose=whole.reclose, interrupting_time=interrupting)
+    if len(table.reader.problems) == known_before and (whole or _has_curve(table) or "ground" not in table):
+        table.reader.problems += [
+            replace(problem, key=problem.key.replace("protection", table.path, 1))
+            for problem in protection_problems(element)
+        ]
+    return element
+
+
+def _has_curve(table: Table) -> bool:
+    return any(key in table for key in ("curve", "curve_file", "points", "pickup", "instantaneous", "fast"))
+
+
+def _devices(tables: Table) -> dict[str, Installed]:
+    devices = {}
+    for name in tables.names():
+        table = tables.table(name)
+        phase = _element(table)
+        ground = _element(table.table("ground"), phase) if table.raw("ground") is not None else None
+        faults = read_roles(table, ["current", *CURRENTS, "x_over_r", "phases"])
+        device = Device(name, phase if _has_curve(table) else None, ground)
+        known = {role: default.value for role, default in faults.items()}
+        devices[name.casefold()] = Installed(device, table.text("backup") or "", known)
+    for name in tables.names():
+        seen, backup = {name.casefold()}, devices[name.casefold()].backup
+        if backup and backup.casefold() not in devices:
+            tables.table(name).complain("backup", f"is not a device here.{suggestion(backup, tables.names())}", backup)
+        while backup.casefold() in devices and backup.casefold() not in seen:
+            seen.add(backup.casefold())
+            backup = devices[backup.casefold()].backup
+        if backup.casefold() == name.casefold():
+            tables.table(name).complain("backup", "leads round to this device again. Follow them toward the source")
+    return devices

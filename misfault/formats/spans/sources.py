@@ -1,0 +1,134 @@
+"""What a screen reads: a span table or an OpenDSS feeder, and the settings beside it."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from misfault.formats.case_document import with_value
+from misfault.formats.case_file import Source, read_source
+from misfault.formats.opendss.engine import read_network
+from misfault.formats.opendss.feeder import ASSUMED_BREAKER, Feeder, feeder_of
+from misfault.formats.opendss.options import read_options
+from misfault.formats.spans.columns import ROLES, plain
+from misfault.formats.spans.settings import read_settings
+from misfault.formats.spans.table import load_sheet, read_inventory
+from misfault.formats.spans.template import settings_name, table_pieces
+from misfault.formats.tables import Row, Sheet
+from misfault.formats.text import file_error, find_file, write_files
+from misfault.studies.screen.spans import Inventory
+from misfault.units import UnitSystem
+
+_ALWAYS = ("id", "conductor", "length", "sag", "structure")  # even if empty, for the user to fill in
+_REPLACED_BY = {"sag": ("sag", "tension", "sag_table"), "device": ("device", "duration")}
+
+
+def is_feeder(path: Path) -> bool:
+    return path.suffix.casefold() == ".dss"
+
+
+def settings_beside(path: Path) -> Path:
+    """Where the settings of a table or a feeder are looked for."""
+    name = path.name if path.exists() else path.name.partition("#")[0] or path.name
+    return find_file(settings_name(path.parent / (name or "spans")))
+
+
+def _source(path: Path, settings: Path | None, model: str | None) -> Source:
+    if settings is None and settings_beside(path).is_file():
+        settings = settings_beside(path)
+    source = read_source(settings) if settings else Source({})
+    read_settings(
+        replace(
+            source,
+            document={
+                key: value
+                for key, value in source.document.items()
+                if not is_feeder(path) or key.casefold() != "devices"
+            },
+        )
+    )
+    return replace(source, document=with_value(source.document, ("simulation", "model"), model)) if model else source
+
+
+def _overlaid(made: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """The settings made from a feeder, with each entry that the user gives in place of its own."""
+    merged = dict(made)
+    for key, value in own.items():
+        below = made.get(key := key.strip().casefold())
+        if isinstance(below, dict) and isinstance(value, dict):
+            taken = {name.strip().casefold() for name in value}
+            rivals = _REPLACED_BY if key == "defaults" else {}
+            value = {name: one for name, one in below.items() if taken.isdisjoint(rivals.get(name, [name]))} | value
+        merged[key] = value
+    merged.pop("columns", None)
+    return merged
+
+
+def _read_feeder(path: Path, source: Source, system: UnitSystem | None) -> tuple[Feeder, Sheet, Source]:
+    options = read_options(source)
+    feeder = feeder_of(read_network(path), options, system)
+    if not feeder.rows:
+        reasons = "; ".join(dict.fromkeys(line.reason for line in feeder.left_out))
+        raise file_error(path, f"has no overhead line to screen. Its lines are: {reasons or 'none'}")
+    roles = [role for role in ROLES if role in _ALWAYS or any(row.get(role) for row in feeder.rows)]
+    header = [plain(role) + (f" ({feeder.units[role]})" if role in feeder.units else "") for role in roles]
+    rows = [Row(number, [row.get(role, "") for role in roles]) for number, row in enumerate(feeder.rows, start=2)]
+    merged = replace(source, document=_overlaid(feeder.settings, source.document), file=source.file or str(path))
+    return feeder, Sheet(str(path), [], Row(1, header), rows, "."), merged
+
+
+def load_inventory(path: Path, settings: Path | None, model: str | None, system: UnitSystem | None) -> Inventory:
+    source = _source(path, settings, model)
+    named = {"Settings": source.file} if source.file else {}
+    if not is_feeder(path):
+        read = read_settings(source)
+        inventory = read_inventory(load_sheet(path, read), read, system)
+        return replace(inventory, assumptions=named | inventory.assumptions)
+    feeder, sheet, source = _read_feeder(path, source, system)
+    inventory = read_inventory(sheet, read_settings(source), feeder.system)
+    rows = [row if row.span else row._replace(reason=feeder.hints.get(row.id, row.reason)) for row in inventory.rows]
+    if assumed := sum(row.device == ASSUMED_BREAKER for row in rows):
+        feeder.warnings.append(
+            f"The model has no device for {assumed:,} line(s), so a breaker is assumed, and their results are only as "
+            f'good as that guess. Give its real settings under [devices."{ASSUMED_BREAKER}"].'
+        )
+    return replace(
+        inventory,
+        rows=rows,
+        left_out=feeder.left_out,
+        assumptions=named | feeder.assumptions | inventory.assumptions,
+        warnings=(*feeder.warnings, *inventory.warnings),
+    )
+
+
+def _cell(text: str, role: str) -> str | float:
+    try:
+        return float(text) if ROLES[role].is_number else text
+    except ValueError:
+        return text
+
+
+def write_span_table(path: Path, settings: Path | None, system: UnitSystem | None, table: Path) -> list[str]:
+    """Write a feeder's table, and beside it the settings that complete it. Returns the warnings."""
+    feeder, sheet, source = _read_feeder(path, _source(path, settings, None), system)
+    read_settings(source)
+    header = sheet.header.cells
+    roles = [role for role in ROLES if any(heading.partition(" (")[0] == plain(role) for heading in header)]
+    rows = [[_cell(text, role) for text, role in zip(row.cells, roles, strict=True)] for row in sheet.rows]
+    document = _located({key: value for key, value in source.document.items() if key != "feeder"}, source.folder)
+    contents = {
+        table.name: table_pieces(table, header, rows),
+        settings_name(table).name: [tomli_w.dumps(document).encode("utf-8", errors="replace")],
+    }
+    write_files(table.parent, contents)
+    return feeder.warnings
+
+
+def _located(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """With the full path of each file that it names, since it is written to another folder."""
+    return {
+        key: _located(value, folder) if isinstance(value, dict)
+        else str(folder / value) if key.casefold() in ("curve_file", "sag_table") else value
+        for key, value in table.items()
+    }  # fmt: skip

@@ -1,0 +1,187 @@
+"""Finding the worst of the faults that one span could carry, without simulating them all.
+
+The rigid model runs every fault that the estimate lets come near to contact. The flexible one, some fifty times
+slower, runs those that the rigid results and its own say could be the worst.
+"""
+
+from bisect import bisect_right
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from misfault.errors import InputError, SimulationError
+from misfault.faults.devices import Schedule
+from misfault.faults.fault import Fault
+from misfault.studies.outcome import Outcome, outcome_of, through_drift
+from misfault.studies.screen.candidates import Family, families
+from misfault.studies.screen.spans import Conditions, Span
+from misfault.swing.case import Model, models_of, shots_of
+from misfault.swing.rest import at_rest
+from misfault.swing.result import Result
+
+_SAFETY = 1.5  # on any estimate
+_STRETCH = 1.3  # how much more of a gap the flexible model may close than the rigid one
+_LEAST_RESPONSE = 0.2  # of the estimate, however little the runs so far have closed
+_RUNS_TO_TRUST = 2
+_MOST_FLEXIBLE_RUNS = 30
+DOUBTS = {
+    "thin": "thin margin",
+    "reclose-timing": "could touch with other reclose timing",
+    "overhead": "swings above its supports",
+    "in-plane": "may bounce, which needs the flexible model",
+    "breaks": "passes its rated strength",
+    "untried": "close, with more faults than could be tried",
+}
+
+
+class Finding(NamedTuple):
+    """The worst fault of a span, in what JSON holds. Without one, `reason` says why."""
+
+    reason: str = ""
+    contact: bool = False
+    min_distance: float = 0.0
+    margin: float = 0.0  # as an outcome's: negative in a contact
+    pair: str = ""
+    time: float = 0.0
+    shot: int = 0  # the last to start before then
+    fault: dict[str, Any] | None = None
+    run_time: float | None = None  # where it is not the default
+    tripped: str = ""
+    beyond: str = ""
+    is_cut: bool = False
+    doubts: tuple[str, ...] = ()
+    cautions: dict[str, str] | None = None
+    runs: int = 0
+
+
+class _Trial(NamedTuple):
+    family: int
+    step: int
+    result: Result
+    outcome: Outcome
+
+
+def _closed(result: Result) -> float:
+    """The largest share of any pair's gap that was closed."""
+    return max(1 - pair.margin / (pair.rest_distance - pair.contact_distance) for pair in result.pairs.values())
+
+
+class _Search:
+    def __init__(self, span: Span, conditions: Conditions) -> None:
+        self.span, self.conditions = span, conditions
+        idle = conditions.case(span, Fault(phasors={span.wires[0].name: 0j}, duration=1.0), conditions.simulation)
+        self.models = models_of(idle)
+        self.families: list[Family] = list(families(span, at_rest(idle), conditions.frequency))
+        self.rigid_closings = [np.zeros(len(family.currents)) for family in self.families]
+        self.trials: list[_Trial] = []  # with the model that was asked for
+        self.doubts: set[str] = set()
+        self.failure, self.runs = "", 0
+
+    def run(self, family: int, step: int, model: Model) -> _Trial | None:
+        fault, simulation = self.families[family].fault(step), self.conditions.simulation
+        self.runs += 1
+        if model == "rigid":
+            simulation = replace(simulation, model=model, heating=False)
+        try:
+            result = through_drift(self.conditions.case(self.span, fault, simulation))
+        except (InputError, SimulationError) as error:
+            self.failure = self.failure or f"With the fault {fault.type} at {fault.current:.0f} A: {error}"
+            return None
+        return _Trial(family, step, result, outcome_of(result))
+
+    def keep(self, trial: _Trial | None) -> bool:
+        """Whether it touches."""
+        if trial is None:
+            return False
+        could_bounce = _SAFETY * self.families[trial.family].any_way[trial.step] >= 1
+        self.doubts |= {kind for kind in trial.outcome.cautions if kind != "in-plane" or could_bounce}
+        self.trials = sorted([*self.trials, trial], key=lambda one: (not one.result.contact, one.outcome.margin))[:1]
+        return trial.result.contact
+
+    def best_of(self, scores: list[Any]) -> tuple[int, int]:
+        """The family and step with the highest score; of equals, the first family and the largest current."""
+        family = max(range(len(scores)), key=lambda index: round(float(scores[index].max()), 9))
+        return family, len(scores[family]) - 1 - int(scores[family][::-1].argmax())
+
+    def rigid_pass(self) -> _Trial | None:
+        """From the likeliest to touch down. Returns the first that does, or else the closest."""
+        likeliest = self.best_of([family.likely for family in self.families])
+        threats = [
+            (-family.likely[step], number, step)
+            for number, family in enumerate(self.families)
+            for step in np.flatnonzero(_SAFETY * family.sideways >= 1).tolist()
+        ]
+        closest = None
+        for number, step in dict.fromkeys([likeliest, *(threat[1:] for threat in sorted(threats))]):
+            if (trial := self.run(number, step, "rigid")) is None:
+                continue
+            self.rigid_closings[number][step] = _closed(trial.result)
+            if self.models == ("rigid",):
+                self.keep(trial)
+            self.doubts |= {"reclose-timing"} & set(trial.outcome.cautions)
+            if closest is None or trial.outcome.margin < closest.outcome.margin:
+                closest = trial
+            if trial.result.contact and "rigid" in self.models:
+                return trial
+        return closest
+
+    def flexible_pass(self, first: tuple[int, int]) -> None:
+        """Run the fault that could close the most, as far as is known, until none that is left could touch."""
+        responses: list[list[float]] = [[] for _ in self.families]  # the closing, over the estimate, of each run
+        untried = [np.ones(len(family.currents)) for family in self.families]
+        hardest = self.best_of([family.any_way for family in self.families])
+        number, step = first
+        for _ in range(_MOST_FLEXIBLE_RUNS):
+            trial = self.run(number, step, self.conditions.simulation.model)
+            if self.keep(trial):
+                return
+            untried[number][step] = 0
+            if trial is not None:
+                responses[number].append(_closed(trial.result) / max(self.families[number].any_way[step], 1e-9))
+            scores = []
+            for family, seen, rigid, left in zip(self.families, responses, self.rigid_closings, untried, strict=True):
+                response = max(*seen, _LEAST_RESPONSE) if len(seen) >= _RUNS_TO_TRUST else 1.0
+                scores.append(left * np.maximum(_STRETCH * rigid, _SAFETY * min(response, 1.0) * family.any_way))
+            number, step = self.best_of(scores)
+            if scores[number][step] < 1:
+                if not untried[hardest[0]][hardest[1]] or self.families[hardest[0]].any_way[hardest[1]] < 0.1:
+                    return
+                number, step = hardest
+        self.doubts.add("untried")
+
+    def finding(self) -> Finding:
+        if not self.families:
+            return Finding("No fault current is available for any fault between its wires")
+        closest = self.rigid_pass()
+        if "flexible" in self.models:
+            self.flexible_pass(closest[:2] if closest else self.best_of([family.any_way for family in self.families]))
+        if not self.trials or (self.failure and not self.trials[0].result.contact):
+            return Finding(self.failure, runs=self.runs)
+        number, step, result, outcome = self.trials[0]
+        case, zone, schedule = result.case, self.families[number].zone, self.families[number].schedules[step]
+        return Finding(
+            contact=result.contact,
+            min_distance=outcome.min_distance,
+            margin=outcome.margin,
+            pair=outcome.pair,
+            time=outcome.time,
+            shot=bisect_right([shot.start for shot in shots_of(case)], outcome.time),
+            fault=vars(case.fault),
+            run_time=case.simulation.duration,
+            tripped=" and ".join(filter(None, dict.fromkeys(schedule.tripped))),
+            beyond=zone.beyond,
+            is_cut=not isinstance(zone.timing, Schedule) and case.fault.duration != schedule.durations,
+            doubts=() if result.contact else tuple(kind for kind in DOUBTS if kind in self.doubts),
+            cautions={
+                kind: text for kind, text in result._cautions.items() if kind not in (*DOUBTS, "unsettled", "chaotic")
+            },
+            runs=self.runs,
+        )
+
+
+def worst_fault(span: Span, conditions: Conditions) -> Finding:
+    try:
+        return _Search(span, conditions).finding()
+    except InputError as error:
+        return Finding("; ".join(problem.message for problem in error.problems))
