@@ -83,7 +83,9 @@ class Sheet:
 
 
 def with_unit(text: str, unit: str) -> str:
-    """A cell with its column's unit, unless it has its own."""
+    """A cell with its column's unit, unless it has its own. A spreadsheet may show -3 as (3), and a database as 3-."""
+    if text[-1] in ")-" and (match := re.fullmatch(r"\(([\d.,]+)\)|([\d.,]+)-", text)):
+        text = f"-{match[1] or match[2]}"
     return f"{text} {unit}" if text[-1] in "0123456789.½¼¾" else text
 
 
@@ -106,7 +108,13 @@ def find_roles(columns: list[Column], names: Mapping[str, tuple[str, ...]]) -> d
     return {role: matches for role, matches in found.items() if matches}
 
 
-def read_sheet(path: Path, is_header: Callable[[list[Column]], bool], wanted: str, has_labels: bool = False) -> Sheet:
+def read_sheet(
+    path: Path,
+    is_header: Callable[[list[Column]], bool],
+    wanted: str,
+    has_labels: bool = False,
+    encoding: str | None = None,
+) -> Sheet:
     """The table whose header `is_header` accepts. `wanted` describes that header, for the error.
 
     Of a workbook with several such sheets, the path names one: "sags.xlsx#336 AAC". With `has_labels`, a row may begin
@@ -114,8 +122,10 @@ def read_sheet(path: Path, is_header: Callable[[list[Column]], bool], wanted: st
     """
     name, _, chosen = (path.name, "", "") if path.exists() else path.name.partition("#")
     file = path.with_name(name) if name else path
-    is_workbook = _is_workbook(file)
-    readings = ((title, _rows(lines)) for title, lines in read_workbook(file)) if is_workbook else _text_rows(file)
+    in_workbook = is_workbook(file)
+    readings = (
+        ((title, _rows(lines)) for title, lines in read_workbook(file)) if in_workbook else _text_rows(file, encoding)
+    )
     found = (
         (title, rows, index)
         for title, rows in readings
@@ -129,17 +139,17 @@ def read_sheet(path: Path, is_header: Callable[[list[Column]], bool], wanted: st
             1,
         )
     )
-    tables = list(found if is_workbook else islice(found, 1))
+    tables = list(found if in_workbook else islice(found, 1))
     if not tables:
         where = f'has no sheet "{chosen}" with a' if chosen else "has no"
         raise file_error(file, f"{where} header row that can be recognised. It needs {wanted}")
     if len(tables) > 1:
         listed = ", ".join(title for title, *_ in tables)
         raise file_error(file, f'has such a table on several sheets: {listed}. Name one, like "{name}#{tables[0][0]}"')
-    return _sheet(path, *tables[0][1:], is_workbook, has_labels)
+    return _sheet(path, *tables[0][1:], in_workbook, has_labels)
 
 
-def _sheet(path: Path, rows: list[Row], index: int, is_workbook: bool, has_labels: bool) -> Sheet:
+def _sheet(path: Path, rows: list[Row], index: int, in_workbook: bool, has_labels: bool) -> Sheet:
     header = rows[index]
     below = [row for row in rows[index + 1 :] if row.cells != header.cells]  # printed pages repeat it
     if below and _is_units_row(below[0]):
@@ -148,9 +158,9 @@ def _sheet(path: Path, rows: list[Row], index: int, is_workbook: bool, has_label
     below = [row for row in below if row.number not in notes]
     if not 0 < len(below) <= MOST_ROWS:
         raise file_error(path, f"has {len(below):,} rows below its header; it needs from 1 to {MOST_ROWS:,}")
-    mark = None if is_workbook else decimal_mark(" ".join(row.cells) for row in below)
+    mark = None if in_workbook else decimal_mark(" ".join(row.cells) for row in below)
     sheet = Sheet(str(path), rows[:index], header, below, mark, notes=list(notes.values()))
-    for row in (row for row in below if not is_workbook and any(row.cells[len(header.cells) :])):
+    for row in (row for row in below if not in_workbook and any(row.cells[len(header.cells) :])):
         sheet.complain(row, OVERLONG)
         sheet.overlong.add(row.number)
     return sheet
@@ -174,16 +184,16 @@ def _with_units(header: Row, units_row: Row) -> Row:
     return Row(header.number, cells)
 
 
-def _is_workbook(path: Path) -> bool:
+def is_workbook(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
         return file.read(4) in _SPREADSHEET_MARKS
 
 
-def _text_rows(path: Path) -> Iterator[tuple[str, list[Row]]]:
+def _text_rows(path: Path, encoding: str | None) -> Iterator[tuple[str, list[Row]]]:
     """The rows, split at each possible delimiter in turn."""
-    text = unfenced(read_text(path, MOST_BYTES))
+    text = unfenced(read_text(path, MOST_BYTES, encoding))
     for delimiter in "\t;,|":
         try:
             lines = _split(io.StringIO(text), delimiter)

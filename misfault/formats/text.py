@@ -46,8 +46,22 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
     return data
 
 
-def read_text(path: Path, most_bytes: int) -> str:
-    return decoded(read_bytes(path, most_bytes), path)
+def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> str:
+    """`encoding` is the code page of a file that is not in Unicode, in place of Windows-1252."""
+    data = read_bytes(path, most_bytes)
+    if encoding and not _is_unicode(data):
+        data = data.decode(encoding, errors="replace").encode()
+    return decoded(data, path)
+
+
+def _is_unicode(data: bytes) -> bool:
+    is_wide = data.startswith(tuple(mark for mark, _ in _MARKS)) or data.count(0) > len(data) // 8
+    return is_wide or data.decode("utf-8", errors="ignore").encode() == data
+
+
+def may_be_garbled(data: bytes) -> bool:
+    """Whether text looks to be in a code page other than Windows-1252, in which accents seldom come three together."""
+    return not _is_unicode(data) and re.search(rb"[\x80-\xff]{3}|(?:[\x80-\x9f].){3}", data) is not None
 
 
 def decoded(data: bytes, path: Path) -> str:

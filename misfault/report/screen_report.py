@@ -43,7 +43,7 @@ def _verdict(result: ScreenResult) -> Verdict:
     total = len(result.spans) + rejected
     others = [f"{counts[status]:,} {status}" for status in ("marginal", "clear") if counts[status]]
     rest = ", ".join(others + [f"{rejected:,} not screened"] * bool(rejected))
-    left_out = f" {len(result.left_out):,} other line(s) are left out." if result.left_out else ""
+    left_out = f" Left out, as not overhead spans: {len(result.left_out):,}." if result.left_out else ""
     if counts["contact"]:
         sentence = f"Wires touch in {counts['contact']:,} of {total:,} spans{'; ' * bool(rest)}{rest}.{left_out}"
         return Verdict("CONTACT", sentence, "bad")

@@ -172,6 +172,7 @@ class _Engine:
         scales = [_METRES.get(unit, 1.0) for unit in ([units] * len(wires) if isinstance(units, str) else units)]
         places = zip(wires, drawn.get("x", ()), drawn.get("h", ()), scales, strict=False)
         unit = next((unit for unit in (line["units"], code.get("units"), "m" * bool(layout)) if unit in _METRES), None)
+        unit = unit or ("mi" if line["length"] <= 0.001 else None)  # a mere joint, whatever its unit
         matrix = np.array(code.get("cmatrix") or [[0.0]], float, ndmin=2)
         return Line(
             line["length"] * _METRES[unit] if unit else None,
@@ -193,6 +194,7 @@ class _Engine:
         return WireData(wire["name"], diameter, resistance, not element.casefold().startswith("wiredata"))
 
     def sources(self, warnings: list[str], has_generators: bool) -> Iterator[Source]:
+        self.converges(SOLVE)  # which numbers the nodes
         branches = map(self.branch, (f"vsource.{name}" for name in self.names("vsource")))
         running = [branch for branch in branches if branch.is_enabled and not branch.terminals[0].is_open]
         for source in running:

@@ -27,7 +27,8 @@ _BREAKER = {
     "ground": {"curve": "IEEE very inverse", "pickup": "240 A", "time_dial": 0.5},
 }
 _SAG = "2 %"
-_SPANS = {"si": (10.0, 90.0), "us": (30 * FOOT, 300 * FOOT)}  # the shortest and the longest
+# The shortest and the longest. A very short line is seldom a span, and often a piece of one.
+_SPANS = {"si": (30.0, 90.0), "us": (100 * FOOT, 300 * FOOT)}
 _CONNECTOR = 2.0  # metres; a line without geometry that is shorter joins two buses at one pole
 _CABLE_CAPACITANCE = (2.5e-11, 1e-9)  # farads per metre; a bare wire would need another within ten radii
 _STIFF_SOURCE = 65e3

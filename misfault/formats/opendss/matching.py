@@ -8,7 +8,7 @@ from misfault.formats.opendss.network import WireData
 from misfault.line.catalog import Entry, entries, find_conductor
 from misfault.line.conductor import Conductor
 
-_DIAMETER_TOLERANCE = (0.015, 0.06)  # for the same size, and for a likeness that is still of use
+_DIAMETER_TOLERANCE = (0.01, 0.06)  # for the same size, and for a likeness that is still of use
 _RESISTANCE_TOLERANCE = math.log(1.3)
 _THINNEST = 0.001
 _THICKEST_WIRE = 0.08

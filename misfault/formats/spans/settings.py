@@ -38,6 +38,7 @@ class Settings:
     """The keys of `conductors`, `structures` and `devices` are in lower case."""
 
     title: str = ""
+    encoding: str | None = None
     conditions: Conditions = field(default_factory=Conditions)
     columns: dict[str, str] = field(default_factory=dict)
     defaults: dict[str, Default] = field(default_factory=dict)
@@ -62,6 +63,7 @@ def read_settings(source: Source) -> Settings:
     defaults, conductors, structures, columns = map(top.table, ("defaults", "conductors", "structures", "columns"))
     settings = Settings(
         title=top.text("title") or "",
+        encoding=_encoding(top),
         conditions=_conditions(top, defaults),
         columns=given(**{role: columns.text(role) for role in ROLES}),
         defaults=read_roles(defaults, [role for role in ROLES if role not in ("id", *PLACES)]),
@@ -93,6 +95,15 @@ def read_roles(table: Table, roles: list[str]) -> dict[str, Default]:
         except ValueError as error:
             table.complain(role, str(error), value)
     return found
+
+
+def _encoding(top: Table) -> str | None:
+    name = top.text("encoding")
+    try:
+        b"id".decode(name or "utf-8", errors="replace")
+    except (LookupError, ValueError):
+        top.complain("encoding", 'is not known. Name a code page, like "cp1251" or "shift-jis"', name)
+    return name
 
 
 def _conditions(top: Table, defaults: Table) -> Conditions:

@@ -15,12 +15,16 @@ from misfault.formats.spans.columns import ROLES, plain
 from misfault.formats.spans.settings import read_settings
 from misfault.formats.spans.table import load_sheet, read_inventory
 from misfault.formats.spans.template import settings_name, table_pieces
-from misfault.formats.tables import Row, Sheet
-from misfault.formats.text import file_error, find_file, write_files
+from misfault.formats.tables import Row, Sheet, is_workbook
+from misfault.formats.text import file_error, find_file, may_be_garbled, write_files
 from misfault.studies.screen.spans import Inventory
 from misfault.units import UnitSystem
 
 _ALWAYS = ("id", "conductor", "length", "sag", "structure")  # even if empty, for the user to fill in
+_GARBLED = (
+    "The table is not in Unicode, and was read as Windows-1252. If its names look garbled, save it as UTF-8, or give "
+    'its code page in the settings, like encoding = "cp1251".'
+)
 _REPLACED_BY = {"sag": ("sag", "tension", "sag_table"), "device": ("device", "duration")}
 
 
@@ -84,7 +88,11 @@ def load_inventory(path: Path, settings: Path | None, model: str | None, system:
     if not is_feeder(path):
         read = read_settings(source)
         inventory = read_inventory(load_sheet(path, read), read, system)
-        return replace(inventory, assumptions=named | inventory.assumptions)
+        is_garbled = (
+            read.encoding is None and path.is_file() and not is_workbook(path) and may_be_garbled(path.read_bytes())
+        )
+        warnings = (*[_GARBLED] * is_garbled, *inventory.warnings)
+        return replace(inventory, assumptions=named | inventory.assumptions, warnings=warnings)
     feeder, sheet, source = _read_feeder(path, source, system)
     inventory = read_inventory(sheet, read_settings(source), feeder.system)
     rows = [row if row.span else row._replace(reason=feeder.hints.get(row.id, row.reason)) for row in inventory.rows]

@@ -62,7 +62,7 @@ def load_sheet(path: Path, settings: Settings) -> Sheet:
         roles = _roles(columns, settings)
         return len(roles) > 2 or (len(roles) == 2 and bool({"id", "length"} & set(roles)) and len(columns) < 4)
 
-    return read_sheet(path, is_header, _WANTED, has_labels=True)
+    return read_sheet(path, is_header, _WANTED, has_labels=True, encoding=settings.encoding)
 
 
 def _column_problems(sheet: Sheet, roles: dict[str, list[Column]], settings: Settings) -> Iterator[Problem]:

@@ -36,7 +36,7 @@
       inset: (x: 4.5pt, y: 3.5pt),
       stroke: (_, _) => (bottom: 0.4pt + rgb("#e1e6ea")),
       fill: (_, row) => if headed and row == 0 { rgb("#f0f3f6") },
-      align: (column, _) => bottom + if item.numeric.at(column) { right } else { left },
+      align: (column, row) => (if headed and row == 0 { bottom } else { top }) + if item.numeric.at(column) { right } else { left },
       ..if headed { (table.header(..item.header.map(strong)),) },
       ..item.rows.flatten(),
     )))

@@ -20,11 +20,13 @@ from misfault.swing.case import Model, models_of, shots_of
 from misfault.swing.rest import at_rest
 from misfault.swing.result import Result
 
-_SAFETY = 1.5  # on any estimate
-_STRETCH = 1.3  # how much more of a gap the flexible model may close than the rigid one
-_LEAST_RESPONSE = 0.2  # of the estimate, however little the runs so far have closed
-_RUNS_TO_TRUST = 2
-_MOST_FLEXIBLE_RUNS = 30
+_SAFETY = 1.3  # on any estimate
+_STRETCH = 1.25  # how much more of a gap the flexible model may close than the rigid one
+# The share of its estimate that a fault is expected to close, at least, after none, one or more runs of its family.
+_LEAST_RESPONSES = (0.75, 0.5, 0.35)
+_BOUNCING = 0.15  # of the estimate; if the rigid model closes less, the force is mostly up and down
+_MOST_FLEXIBLE_RUNS = 24
+_RUNS_IF_MARGINAL = 8  # more could only turn a span that is flagged already into a contact
 DOUBTS = {
     "thin": "thin margin",
     "reclose-timing": "could touch with other reclose timing",
@@ -126,13 +128,15 @@ class _Search:
                 return trial
         return closest
 
-    def flexible_pass(self, first: tuple[int, int]) -> None:
+    def flexible_pass(self, closest: _Trial | None) -> None:
         """Run the fault that could close the most, as far as is known, until none that is left could touch."""
         responses: list[list[float]] = [[] for _ in self.families]  # the closing, over the estimate, of each run
         untried = [np.ones(len(family.currents)) for family in self.families]
-        hardest = self.best_of([family.any_way for family in self.families])
-        number, step = first
-        for _ in range(_MOST_FLEXIBLE_RUNS):
+        number, step = hardest = self.best_of([family.any_way for family in self.families])
+        estimate = self.families[number].any_way[step]
+        if closest and (closest.result.contact or _closed(closest.result) > _BOUNCING * estimate):
+            number, step = closest.family, closest.step
+        for runs in range(1, _MOST_FLEXIBLE_RUNS + 1):
             trial = self.run(number, step, self.conditions.simulation.model)
             if self.keep(trial):
                 return
@@ -141,13 +145,15 @@ class _Search:
                 responses[number].append(_closed(trial.result) / max(self.families[number].any_way[step], 1e-9))
             scores = []
             for family, seen, rigid, left in zip(self.families, responses, self.rigid_closings, untried, strict=True):
-                response = max(*seen, _LEAST_RESPONSE) if len(seen) >= _RUNS_TO_TRUST else 1.0
-                scores.append(left * np.maximum(_STRETCH * rigid, _SAFETY * min(response, 1.0) * family.any_way))
+                response = max([_SAFETY * one for one in seen] + [_LEAST_RESPONSES[min(len(seen), 2)]])
+                scores.append(left * np.maximum(_STRETCH * rigid, min(response, _SAFETY) * family.any_way))
             number, step = self.best_of(scores)
             if scores[number][step] < 1:
-                if not untried[hardest[0]][hardest[1]] or self.families[hardest[0]].any_way[hardest[1]] < 0.1:
+                if not untried[hardest[0]][hardest[1]] or estimate < 0.5:
                     return
                 number, step = hardest
+            elif runs >= _RUNS_IF_MARGINAL and (self.failure or self.doubts & DOUBTS.keys()):
+                return
         self.doubts.add("untried")
 
     def finding(self) -> Finding:
@@ -155,7 +161,7 @@ class _Search:
             return Finding("No fault current is available for any fault between its wires")
         closest = self.rigid_pass()
         if "flexible" in self.models:
-            self.flexible_pass(closest[:2] if closest else self.best_of([family.any_way for family in self.families]))
+            self.flexible_pass(closest)
         if not self.trials or (self.failure and not self.trials[0].result.contact):
             return Finding(self.failure, runs=self.runs)
         number, step, result, outcome = self.trials[0]
