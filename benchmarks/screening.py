@@ -25,7 +25,7 @@ def timed_screen(spans: Path, baseline: float) -> float:
 
 
 def write_table(path: Path, count: int) -> Path:
-    """Distinct two-wire spans, about one in six of which touches."""
+    """Distinct two-wire spans."""
     draw, lines = random.Random(count), ["id,conductor,length (ft),sag (%),spacing (in),current (A),duration (cycles)"]
     for number in range(count):
         conductor = draw.choice(["1/0 ACSR", "Penguin", "336.4 AAC"])

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from misfault.faults.protection import Protection, TripCurve
     from misfault.faults.record import Record
     from misfault.formats.case_file import load_case
+    from misfault.formats.corridor.model_file import load_corridor
     from misfault.formats.path_file import load_path
     from misfault.formats.sag_file import load_sag_table
     from misfault.formats.section_file import load_section
@@ -83,6 +84,7 @@ __all__ = [
     "find_structure",
     "fix",
     "load_case",
+    "load_corridor",
     "load_path",
     "load_sag_table",
     "load_section",
@@ -102,6 +104,7 @@ _HOMES = {
     "faults.protection": ("Protection", "TripCurve"),
     "faults.record": ("Record",),
     "formats.case_file": ("load_case",),
+    "formats.corridor.model_file": ("load_corridor",),
     "formats.path_file": ("load_path",),
     "formats.sag_file": ("load_sag_table",),
     "formats.section_file": ("load_section",),

@@ -1,8 +1,13 @@
-"""Starting a child process that runs part of this package."""
+"""Sharing work out: how many cores there are, and starting a child process that runs part of this package."""
 
 import os
 import sys
 from pathlib import Path
+
+
+def cores() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
 def child_environment(**settings: str) -> dict[str, str]:

@@ -107,6 +107,7 @@ HEAT_CAPACITY = _kind("a heat capacity per length", {
 })  # fmt: skip
 VOLTAGE = _kind("a voltage", {"V|volt|volts": Unit(1), "kV|kilovolts": Unit(1e3)})
 POWER = _kind("a power", {"W|watt|watts": Unit(1), "kW": Unit(1e3), "MW": Unit(1e6), "GW": Unit(1e9)})
+REACTIVE_POWER = _kind("a reactive power", {"var|vars": Unit(1), "kvar": Unit(1e3), "Mvar": Unit(1e6)})
 RESISTIVITY = _kind("a resistivity", {"ohm·m|ohmm|ohm-m|ohm.m|ohm*m|ohm-metres|ohm-meters": Unit(1)})
 ELECTRIC_FIELD = _kind("an electric field", {"V/m": Unit(1), "kV/m": Unit(1e3)})
 FLUX_DENSITY = _kind("a flux density", {
@@ -131,7 +132,7 @@ _KINDS: tuple[Kind, ...] = (
     SPEED,
     TEMPERATURE,
 )
-_KINDS += (VOLTAGE, POWER, ELECTRIC_FIELD, FLUX_DENSITY, FIELD_STRENGTH)
+_KINDS += (VOLTAGE, POWER, REACTIVE_POWER, ELECTRIC_FIELD, FLUX_DENSITY, FIELD_STRENGTH)
 
 
 class Reading(NamedTuple):
@@ -254,6 +255,7 @@ def _both(display: Display) -> dict[UnitSystem, Display]:
 
 DISPLAYS: dict[str, dict[UnitSystem, Display]] = {
     "length": {"si": Display("m", 1, 2), "us": Display("ft", FOOT, 1)},
+    "coordinate": {"si": Display("m", 1, 2), "us": Display("ft", FOOT, 2)},
     "height": {"si": Display("m", 1, 3), "us": Display("ft", FOOT, 2)},
     "distance": {"si": Display("m", 1, 3), "us": Display("in", INCH, 2)},
     "diameter": {"si": Display("mm", 0.001, 2), "us": Display("in", INCH, 3)},

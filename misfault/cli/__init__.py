@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from misfault.cli import catalogs, fields, flight, one_case, run, screen, studies
+from misfault.cli import catalogs, corridor, fields, flight, one_case, run, screen, studies
 from misfault.cli.terminal import exit_status, print_error
 from misfault.errors import MisfaultError
 from misfault.version import __version__
@@ -23,6 +23,7 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(fields.app, name="fields")
+app.add_typer(corridor.app, name="corridor")
 
 
 def _print_version(asked: bool) -> None:

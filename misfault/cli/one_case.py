@@ -95,7 +95,8 @@ def view(
         terminal.print_blocks([verdict(result)])
         terminal.warn(result.warnings)
         if save is None:
-            open_window(swing_scene(result, frame_times(result, 2000)))
+            instead = "Save a picture or an animation instead, with --save swing.png or --save swing.gif."
+            open_window(swing_scene(result, frame_times(result, 2000)), instead)
             return
         if not save_view(result, save, instant):
             terminal.say(WITHOUT_OPENGL)

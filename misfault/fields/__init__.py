@@ -1,6 +1,6 @@
 """Electric and magnetic fields of wires. Every value in and out is SI, and rms unless it says otherwise.
 
-The names in `__all__` are public. `misfault.load_section` reads a cross-section from a file.
+The names in `__all__` are public. `misfault.load_section` and `misfault.load_corridor` read the files.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -9,9 +9,13 @@ from misfault.lazy import load_name
 
 if TYPE_CHECKING:
     from misfault.fields.avoidance import Aircraft, Avoidance, avoid
+    from misfault.fields.corridor.area import corridor_map
+    from misfault.fields.corridor.model import Corridor
+    from misfault.fields.corridor.samples import CorridorFields, corridor_points
     from misfault.fields.exposure import Limit
     from misfault.fields.ground import Ground
     from misfault.fields.phasing import Phasing, Phasings, rank_phasings
+    from misfault.fields.polylines import flux_density
     from misfault.fields.section import Load, Section, SectionWire, Survey
     from misfault.fields.signatures import Approach, Signatures, fly_path
     from misfault.fields.solution import Solution, solve
@@ -23,6 +27,8 @@ __all__ = [
     "Approach",
     "Avoidance",
     "Basis",
+    "Corridor",
+    "CorridorFields",
     "Fields",
     "Ground",
     "Instant",
@@ -40,7 +46,10 @@ __all__ = [
     "VectorField",
     "avoid",
     "basis_fields",
+    "corridor_map",
+    "corridor_points",
     "fields_at",
+    "flux_density",
     "fly_path",
     "plane",
     "profile",
@@ -50,9 +59,13 @@ __all__ = [
 
 _HOMES = {
     "avoidance": ("Aircraft", "Avoidance", "avoid"),
+    "corridor.area": ("corridor_map",),
+    "corridor.model": ("Corridor",),
+    "corridor.samples": ("CorridorFields", "corridor_points"),
     "exposure": ("Limit",),
     "ground": ("Ground",),
     "phasing": ("Phasing", "Phasings", "rank_phasings"),
+    "polylines": ("flux_density",),
     "section": ("Load", "Section", "SectionWire", "Survey"),
     "signatures": ("Approach", "Signatures", "fly_path"),
     "solution": ("Solution", "solve"),

@@ -18,7 +18,17 @@ def _cell(value: object, digits: int) -> object:
     return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
 
 
+def _number_pieces(numbers: Any, digits: int) -> Iterator[bytes]:
+    line = ",".join([f"%.{digits}g"] * numbers.shape[1]) + "\r\n"
+    for first in range(0, len(numbers), _ROWS_AT_ONCE):
+        some = numbers[first : first + _ROWS_AT_ONCE] + 0.0  # which makes -0 plain
+        yield (line * len(some) % tuple(some.ravel().tolist())).replace("nan", "").encode()
+
+
 def csv_pieces(header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 9) -> Iterator[bytes]:
+    if hasattr(rows, "ravel"):
+        yield from chain(csv_pieces(header, ()), _number_pieces(rows, digits))
+        return
     lines, first = chain([header], rows), True
     while some := list(islice(lines, _ROWS_AT_ONCE)):
         text = io.StringIO()

@@ -11,7 +11,6 @@ import numpy as np
 
 from misfault import limits, units
 from misfault.compiled import Floats
-from misfault.errors import refuse
 from misfault.formats.tables import MOST_BYTES, Column, columns_of, read_sheet
 from misfault.formats.text import decoded, file_error, find_file, read_bytes
 
@@ -112,22 +111,16 @@ def _is_header(columns: list[Column]) -> bool:
 def _table(path: Path, frequency: float) -> RecordFile:
     sheet = read_sheet(path, _is_header, _WANTED)
     clock = sheet.roles({"time": _TIME_NAMES})["time"]
-    time = [
-        sheet.quantity(
-            row, clock._replace(unit=clock.unit or "s" * (clock.name == "seconds")), limits.RECORD_TIME, frequency
-        )
-        for row in sheet.rows
-    ]
+    clock_unit = clock.unit or "s" * (clock.name == "seconds")
+    time = sheet.numbers(clock._replace(unit=clock_unit), limits.RECORD_TIME, frequency=frequency)
     channels = []
     for column in (column for column in columns_of(sheet.header) if column != clock):
-        amperes = None
-        if units.has_unit_of(f"1 {column.unit}" if column.unit else sheet.rows[0].cell(column.place), units.CURRENT):
-            cells = (
-                sheet.quantity(row, column, limits.SAMPLE) if row.cell(column.place) else None for row in sheet.rows
-            )
-            amperes = np.array(list(cells), float)
+        is_current = units.has_unit_of(
+            f"1 {column.unit}" if column.unit else sheet.rows[0].cell(column.place), units.CURRENT
+        )
+        amperes = np.array(sheet.numbers(column, limits.SAMPLE, may_be_empty=True)) if is_current else None
         channels.append(Channel(column.name, "", amperes, 1.0))
-    refuse(sheet.problems[:10])
+    sheet.refuse_problems()
     return RecordFile(_evened(np.array(time, float)), channels)
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from misfault import units
-from misfault.errors import Problem
+from misfault.errors import Problem, refuse
 from misfault.formats.text import file_error, read_text, unfenced
 from misfault.formats.workbook import read_workbook
 from misfault.limits import Quantity
@@ -21,8 +22,11 @@ MOST_ROWS = 1_000_000
 MOST_BYTES = 500_000_000
 _SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PLAIN = {0x200B: None, 0xFEFF: None} | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width forms
+NO_VALUE = ("", "-", "–", "—", "n/a", "null", "nan")  # as exports write an empty cell
+_MOST_PROBLEMS = 20
 OVERLONG = "has more cells than the header. Put quotes round a number with a comma"
 _NOTE = re.compile(r"(?i)\*|#( |$)|notes?\b|source\b")
+_UNITS_AFTER_A_NAME = "ft|feet|in|inches|m|cm|mm|s|sec|ms|cycles|a|ka|lbf|lbs?|kn|dan|deg|kv|mw|mvar|[uµμ]t|mg|°[cf]"
 _DECIMAL_MARK = re.compile(r"(?<![\d.,])(?:\d+([.,])(?:\d{1,2}|\d{4,})|(?:0|\d{4,})?([.,])\d{3})(?![\d.,])")
 
 
@@ -81,6 +85,44 @@ class Sheet:
             self.complain(row, f"{error}{hint}", column)
             return None
 
+    def numbers(
+        self, column: Column, quantity: Quantity, may_be_empty: bool = False, frequency: float = 60.0
+    ) -> list[float]:
+        """A column's SI values, with NaN for a cell that is empty or wrong."""
+        texts = [row.cell(column.place) for row in self.rows]
+        if (plain := _plain_numbers(texts, column.unit, quantity, self.decimal_mark)) is not None:
+            return plain
+        values = (
+            None if may_be_empty and text.casefold() in NO_VALUE else self.quantity(row, column, quantity, frequency)
+            for row, text in zip(self.rows, texts, strict=True)
+        )
+        return [math.nan if value is None else value for value in values]
+
+    def refuse_problems(self) -> None:
+        """A fault in a whole column would otherwise fill the screen."""
+        more = len(self.problems) - _MOST_PROBLEMS
+        refuse(
+            [
+                *self.problems[:_MOST_PROBLEMS],
+                *[Problem("", f"and {more:,} more problems", file=self.file)] * (more > 0),
+            ]
+        )
+
+
+def _plain_numbers(texts: list[str], unit: str, quantity: Quantity, mark: str | None) -> list[float] | None:
+    """A whole column at once, if its cells are bare numbers that leave no doubt."""
+    joined = " ".join(texts)
+    if not re.fullmatch(r"[-+\d.eE ]*", joined) or (
+        mark != "." and re.search(r"(?<![\d.])[1-9]\d{0,2}\.\d{3}\b", joined)
+    ):
+        return None
+    try:
+        scale = units.find_unit(unit, quantity.kind)
+        values = [(float(text) - scale.zero) * scale.scale for text in texts]
+    except ValueError:
+        return None
+    return values if quantity.allows(min(values)) and quantity.allows(max(values)) else None
+
 
 def with_unit(text: str, unit: str) -> str:
     """A cell with its column's unit, unless it has its own. A spreadsheet may show -3 as (3), and a database as 3-."""
@@ -93,7 +135,7 @@ def columns_of(header: Row) -> list[Column]:
     found = []
     for place, heading in enumerate(header.cells):
         match = re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", heading) or re.fullmatch(
-            r"(?i)(.*[a-z])(?:[_,/ ]+|\s+in\s+)(ft|feet|in|inches|m|cm|mm|s|ms|cycles|a|ka|lbf|lbs?|kn|dan|sec|°[cf])",
+            rf"(?i)(.*[a-z])(?:[_,/ ]+|\s+in\s+)({_UNITS_AFTER_A_NAME})",
             heading,
         )
         name, unit = match.groups() if match else (heading, "")
@@ -229,6 +271,8 @@ def label(cell: str) -> str:
 
 
 def _text(cell: object) -> str:
+    if type(cell) is str and cell.isascii():
+        return " ".join(cell.split())
     if isinstance(cell, float):
         text = f"{cell:.15g}"
         return _Padded(f"{text}0") if text[-4:-3] == "." else text

@@ -165,6 +165,13 @@ def _plain_catenary(run: float, climb: float) -> Record:
     return wire
 
 
+def depths(run: float, climb: float, parameter: float, fractions: Floats) -> Floats:
+    """Below the chord, of a wire that hangs plumb."""
+    wire = _plain_catenary(run, climb)
+    set_bend(wire, run / parameter)
+    return np.asarray(depth(wire, fractions)[0])  # type: ignore[arg-type]
+
+
 @lru_cache(maxsize=256)
 def parameter_of_sag(run: float, climb: float, sag: float) -> float:
     """Horizontal tension over weight per length, between supports `run` apart in plan and `climb` in height."""

@@ -62,7 +62,8 @@ class Report:
 class Spreadsheet(NamedTuple):
     file_name: str
     header: Sequence[str]
-    rows: Iterable[Sequence[object]]
+    rows: Iterable[Sequence[object]]  # or an array of numbers, which is written much faster
+    digits: int = 9
 
 
 def clear_verdict(sentence: str, warnings: Sequence[str]) -> Verdict:

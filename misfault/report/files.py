@@ -6,13 +6,16 @@ from datetime import date
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
-from misfault.fields import Avoidance, Phasings, Plane, Profile, Signatures, Solution
+from misfault.fields import Avoidance, CorridorFields, Phasings, Plane, Profile, Signatures, Solution
+from misfault.fields.corridor.history import FieldHistory
 from misfault.formats.output import csv_pieces, json_pieces
 from misfault.formats.text import write_files
 from misfault.report import (
     avoidance_report,
     clearing_report,
+    corridor_report,
     fix_report,
+    history_report,
     matrices_report,
     phasing_report,
     plane_report,
@@ -36,11 +39,14 @@ from misfault.swing.result import Result
 from misfault.version import __version__
 
 CaseResult: TypeAlias = Result | SweepResult | SpanLimitResult | ClearingTimeResult | RiskResult | FixResult
-AnyResult: TypeAlias = CaseResult | ScreenResult | Profile | Plane | Solution | Phasings | Signatures | Avoidance
+CorridorResult: TypeAlias = CorridorFields | FieldHistory
+AnyResult: TypeAlias = (
+    CaseResult | CorridorResult | ScreenResult | Profile | Plane | Solution | Phasings | Signatures | Avoidance
+)
 
 
 class Reporter(Protocol):
-    """A module that says what one kind of result found."""
+    """A module that says what one kind of result found. It may also have `further_files(result, spreadsheet)`."""
 
     TITLE: str
     ASSUMPTIONS: Bullets
@@ -61,6 +67,8 @@ REPORTERS: dict[type, Reporter] = {
     RiskResult: risk_report,
     FixResult: fix_report,
     ScreenResult: screen_report,
+    CorridorFields: corridor_report,
+    FieldHistory: history_report,
     Profile: profile_report,
     Plane: plane_report,
     Solution: matrices_report,
@@ -81,6 +89,8 @@ def write_report(result: AnyResult, folder: str | os.PathLike[str]) -> list[Path
 def _title(result: AnyResult) -> str:
     if isinstance(result, ScreenResult):
         return result.title
+    if isinstance(result, CorridorResult):
+        return result.corridor.title
     return (result.case if isinstance(result, CaseResult) else result.section).title
 
 
@@ -99,9 +109,9 @@ def write_with_details(result: AnyResult, details: list[Block], folder: str | os
         "report.html": [html_bytes(report)],
         "report.pdf": [pdf_bytes(report)],
         "result.json": map(str.encode, json_pieces(summary)),
-        sheet.file_name: csv_pieces(sheet.header, sheet.rows),
+        sheet.file_name: csv_pieces(sheet.header, sheet.rows, sheet.digits),
     }
-    if isinstance(result, ScreenResult):
-        contents |= screen_report.further_files(result, sheet)
+    if further_files := getattr(reporter, "further_files", None):
+        contents |= further_files(result, sheet)
     write_files(Path(folder), contents)
     return [Path(folder, name) for name in contents]

@@ -1,6 +1,6 @@
 """Draws a scene with PyVista. It runs as a child process, because without OpenGL VTK crashes instead of raising.
 
-python -m misfault.report.opengl_child SCENE.npz pair|frames|window FOLDER
+python -m misfault.report.opengl_child SCENE.npz pair|frames|bands|window FOLDER
 """
 
 import sys
@@ -11,8 +11,9 @@ import pyvista
 from numpy.typing import NDArray
 from PIL import Image
 
+from misfault.report.opengl_bands import stage_bands
 from misfault.report.palette import INK, POLE, SPACER, colour
-from misfault.report.scene import Scene, screen_axes
+from misfault.report.scene import BandScene, Scene, load_scene, screen_axes
 
 
 class Stage:
@@ -110,8 +111,17 @@ def _open_window(scene: Scene, _: Path) -> None:
     plotter.show()
 
 
+def _draw_bands(scene: BandScene, folder: Path, in_window: bool) -> None:
+    plotter = pyvista.Plotter(
+        title="misfault", off_screen=not in_window, window_size=[1100, 700] if in_window else [1600, 900]
+    )
+    stage_bands(plotter, scene)
+    plotter.show() if in_window else _save(plotter, folder / "0000.png")
+
+
 if __name__ == "__main__":
     scene_file, job, output = sys.argv[1:]
-    {"pair": _draw_pair, "frames": _draw_frames, "window": _open_window}[job](
-        Scene.load(Path(scene_file)), Path(output)
-    )
+    if isinstance(loaded := load_scene(Path(scene_file)), BandScene):
+        _draw_bands(loaded, Path(output), job == "window")
+    else:
+        {"pair": _draw_pair, "frames": _draw_frames, "window": _open_window}[job](loaded, Path(output))

@@ -22,5 +22,10 @@ POLE = "#A58B6F"
 INK = "#1D2630"
 
 
+def level_colour(index: int) -> str:
+    """Of the bands, from the weakest level up."""
+    return ("#E8710A", "#B3125E", "#6A3D9A", "#1D2630")[index % 4]
+
+
 def colour(index: int) -> str:
     return _COLOURS[index % len(_COLOURS)]

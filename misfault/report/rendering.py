@@ -13,9 +13,9 @@ from misfault.child import child_environment
 from misfault.errors import MisfaultError
 from misfault.report.drawing import new_figure
 from misfault.report.palette import INK, POLE, SPACER, colour
-from misfault.report.scene import Scene, screen_axes
+from misfault.report.scene import BandScene, Scene, save_scene, screen_axes
 
-Job = Literal["pair", "frames", "window"]
+Job = Literal["pair", "frames", "bands", "window"]
 
 WITHOUT_OPENGL = "Drawn with matplotlib, since OpenGL does not work on this computer."
 _CHILD = ("-m", "misfault.report.opengl_child")
@@ -35,13 +35,13 @@ def _settings(job: Job) -> Iterator[dict[str, str]]:
         yield {_WINDOW_SETTING: "vtkOSOpenGLRenderWindow"}
 
 
-def opengl_pictures(scene: Scene, job: Job) -> list[bytes] | None:
-    """PNG pictures of rest beside the closest approach, or of every frame. None if OpenGL does not work."""
-    patience = None if job == "window" else 60 + len(scene.frames)
+def opengl_pictures(scene: Scene | BandScene, job: Job) -> list[bytes] | None:
+    """PNG pictures of rest beside the closest approach, of every frame, or of bands. None if OpenGL does not work."""
+    patience = None if job == "window" else 60 + len(getattr(scene, "frames", ()))
     for settings in _settings(job):
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
-            scene.save(folder / "scene.npz")
+            save_scene(scene, folder / "scene.npz")
             command = [sys.executable, *_CHILD, "scene.npz", job, "."]
             try:
                 child = subprocess.run(
@@ -62,14 +62,11 @@ def flat_pictures(scene: Scene, job: Job) -> list[bytes]:
     return [_flat_picture(scene, [frame]) for frame in range(len(scene.frames))]
 
 
-def open_window(scene: Scene) -> None:
+def open_window(scene: Scene | BandScene, instead: str) -> None:
     """Show the scene until the user closes it."""
     # Without a working display VTK may fall back to drawing off screen, and then wait for a user who sees nothing.
     if not _has_display() or opengl_pictures(scene, "window") is None:
-        raise MisfaultError(
-            "No 3-D window can open here: there is no display, or OpenGL does not work. "
-            "Save a picture or an animation instead, with --save swing.png or --save swing.gif."
-        )
+        raise MisfaultError(f"No 3-D window can open here: there is no display, or OpenGL does not work. {instead}")
 
 
 def _flat_picture(scene: Scene, frames: list[int | None]) -> bytes:

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def screen_axes() -> NDArray[np.float64]:
-    """Right, up and toward the viewer, who looks along the span from beside and above the start pole."""
-    toward = np.array([-1.0, -0.62, 0.42])
+def screen_axes(toward: tuple[float, float, float] = (-1.0, -0.62, 0.42)) -> NDArray[np.float64]:
+    """Right, up and toward the viewer, who by default looks along the span from beside and above the start pole."""
     right = np.cross((0, 0, 1), toward)
     axes = np.array([right, np.cross(toward, right), toward])
     unit: NDArray[np.float64] = axes / np.linalg.norm(axes, axis=1, keepdims=True)
@@ -39,10 +38,27 @@ class Scene(NamedTuple):
         wires = self.at_rest if frame is None else self.frames[frame]
         return wires[self.spacers[:, :2], self.spacers[:, 2:]]
 
-    def save(self, path: Path) -> None:
-        np.savez(path, *self)
 
-    @classmethod
-    def load(cls, path: Path) -> "Scene":
-        with np.load(path) as arrays:
-            return cls(*(arrays[f"arr_{index}"] for index in range(len(cls._fields))))
+class BandScene(NamedTuple):
+    sections: NDArray[np.float64]  # (sections, up, across, 3), line after line
+    values: NDArray[np.float64]  # the logarithm of the field there
+    line_ends: NDArray[np.intp]  # (lines): the section after each line's last
+    levels: NDArray[np.float64]  # likewise logarithms
+    labels: NDArray[np.str_]  # (levels)
+    wires: NDArray[np.float64]  # (segments, 2, 3)
+    pylons: NDArray[np.float64]  # (members, 2, 3)
+    ground: NDArray[np.float64]  # (rows, columns, 3)
+
+    def screen_axes(self) -> NDArray[np.float64]:
+        """From the side of the longer way, so that it fills a wide picture."""
+        across, up = np.ptp(self.ground[..., :2], axis=(0, 1))
+        return screen_axes((0.35, -1.0, 0.55) if across >= up else (1.0, -0.35, 0.55))
+
+
+def save_scene(scene: Scene | BandScene, path: Path) -> None:
+    np.savez(path, **scene._asdict())
+
+
+def load_scene(path: Path) -> Scene | BandScene:
+    with np.load(path) as arrays:
+        return BandScene(**arrays) if "sections" in arrays else Scene(**arrays)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from misfault.child import cores
 from misfault.errors import Problem, refuse
 from misfault.studies.cluster import run_on_cluster
 from misfault.studies.job import Job
@@ -37,11 +38,6 @@ class Runner:
             refuse([Problem("workers", "must be a whole number, 1 or more", repr(self.workers))])
 
 
-def _cores() -> int:
-    allowed = getattr(os, "sched_getaffinity", None)
-    return len(allowed(0)) if allowed else os.cpu_count() or 1
-
-
 def _in_any_order(job: Job, runner: Runner) -> Iterator[tuple[int, Any]]:
     fingerprint = hashlib.sha256(f"{__version__} {job!r}".encode(errors="replace")).hexdigest()
     with open_journal(Path(runner.journal), fingerprint) if runner.journal else nullcontext() as journal:
@@ -54,7 +50,7 @@ def _in_any_order(job: Job, runner: Runner) -> Iterator[tuple[int, Any]]:
         if runner.scheduler:
             results = run_on_cluster(job, pending, runner.scheduler)
         else:
-            results = run_locally(job, pending, runner.workers or _cores())
+            results = run_locally(job, pending, runner.workers or cores())
         with closing(results):
             for index, content in results:
                 if journal:

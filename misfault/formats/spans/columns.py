@@ -8,7 +8,6 @@ from misfault import limits, units
 from misfault.formats.tables import label, with_unit
 from misfault.limits import Quantity
 
-NOTHING = ("-", "–", "—", "n/a", "null", "nan")  # as exports write an empty cell
 NONE = ("none", "no", "false", "0")
 
 

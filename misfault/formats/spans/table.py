@@ -8,11 +8,22 @@ from typing import Any
 
 from misfault import units
 from misfault.errors import Problem, refuse, suggestion
-from misfault.formats.spans.columns import CURRENTS, GEOGRAPHIC, NOTHING, PLACES, PLANE, ROLES, Cell, plain, role_named
+from misfault.formats.spans.columns import CURRENTS, GEOGRAPHIC, PLACES, PLANE, ROLES, Cell, plain, role_named
 from misfault.formats.spans.row_faults import row_fault_types, row_zones
 from misfault.formats.spans.row_wires import RowError, row_wires
 from misfault.formats.spans.settings import Settings
-from misfault.formats.tables import OVERLONG, Column, Row, Sheet, columns_of, decimal_mark, label, read_sheet, with_unit
+from misfault.formats.tables import (
+    NO_VALUE,
+    OVERLONG,
+    Column,
+    Row,
+    Sheet,
+    columns_of,
+    decimal_mark,
+    label,
+    read_sheet,
+    with_unit,
+)
 from misfault.studies.screen.spans import Inventory, LeftOut, Listed, Point, Span
 from misfault.units import UnitSystem
 
@@ -110,7 +121,7 @@ class _Reader:
         values, problems = {}, [OVERLONG] * (row.number in self.sheet.overlong)
         for role, column in self.roles.items():
             text = row.cell(column.place)
-            if not text or (text.casefold() in NOTHING and role != "id"):
+            if not text or (text.casefold() in NO_VALUE and role != "id"):
                 continue
             try:
                 values[role] = ROLES[role].read(Cell(text, column.unit, self.settings.conditions.frequency, self.mark))

@@ -1,0 +1,91 @@
+"""Dates and times in a table. One that could be read two ways is refused, unless another row settles it."""
+
+import calendar
+import math
+import re
+from datetime import date
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from misfault.compiled import Floats
+from misfault.formats.tables import Sheet
+
+DateOrder: TypeAlias = Literal["dmy", "mdy"]
+TIME_NAMES = {
+    "date": ("date", "day", "data"),
+    "time": ("time", "timestamp", "time stamp", "datetime", "date time", "date/time", "date and time", "hour"),
+}
+_CLOCK = r"(?<![\d:])(\d{1,2})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap])?\.?m?\.?\s*(z|utc|[+-]\d\d:?\d\d)?"
+_STAMP = re.compile(rf"(?i)(.*?)(?:[\s,t]*{_CLOCK})?")
+_MONTHS = {
+    name: number
+    for number, name in enumerate(
+        ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"), 1
+    )
+}
+_SPREADSHEET_EPOCH = 25569  # its number for 1 January 1970
+_DAY = 86400
+
+
+@lru_cache(maxsize=4096)
+def _midnights(text: str) -> dict[str, float]:
+    """By each order of day and month in which it is a date: its start, in seconds from 1970."""
+    if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
+        return dict.fromkeys(("dmy", "mdy"), round((float(text.replace(",", ".")) - _SPREADSHEET_EPOCH) * _DAY))
+    numbers = re.findall(r"\d+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))
+    months = [_MONTHS[word[:3]] for word in re.findall("[a-z]+", text.casefold()) if word[:3] in _MONTHS]
+    if len(numbers) + len(months) != 3 or len(months) > 1 or any(len(number) > 4 for number in numbers):
+        return {}
+    is_year_first = len(numbers[0]) == 4
+    year, parts = int(numbers.pop(0 if is_year_first else -1)), list(map(int, numbers))
+    readings = {"dmy": parts[::-1], "mdy": parts}
+    if months or is_year_first:
+        readings = {order: [*months, *parts] for order in readings}
+    found = {}
+    for order, (month, day) in readings.items():
+        try:
+            found[order] = float(
+                calendar.timegm(date(year + (2000 if year < 70 else 1900) * (year < 100), month, day).timetuple())
+            )
+        except ValueError:
+            continue
+    return found
+
+
+def _readings(text: str) -> tuple[dict[str, float], float]:
+    """The day by each order, and the seconds since its start by the clock as written."""
+    match = _STAMP.fullmatch(text)
+    assert match is not None
+    day, hour, minute, second, half, _ = match.groups()
+    hours, minutes, seconds = int(hour or 0), int(minute or 0), float((second or "0").replace(",", "."))
+    if minutes > 59 or seconds > 60 or (hours * 60 + minutes > 24 * 60) or (half and hours > 12):
+        return {}, 0.0
+    hours = hours % 12 + 12 * (half.casefold() == "p") if half else hours
+    return _midnights(day), round(3600 * hours + 60 * minutes + seconds, 2)
+
+
+def read_times(sheet: Sheet, order: DateOrder | None) -> Floats:
+    """Seconds from 1970, by the file's own clock. A problem is recorded in the sheet."""
+    columns = list(sheet.roles(TIME_NAMES).values())
+    texts = [
+        " ".join(row.cell(column.place) for column in columns).replace(" 00:00:00 ", " ").strip() for row in sheet.rows
+    ]
+    readings = list(map(_readings, texts))
+    orders: list[str] = [order] if order else ["dmy", "mdy"]
+    for row, text, (days, _) in zip(sheet.rows, texts, readings, strict=True):
+        if fitting := [one for one in orders if one in days]:
+            orders = fitting
+        else:
+            why = "has its day and month the other way round from the rest" if days else "is not a date and time"
+            sheet.complain(row, f'"{text}" {why}. Write it like 2024-03-25 14:15')
+    for row, text, (days, _) in zip(sheet.rows, texts, readings, strict=True) if len(orders) > 1 else ():
+        if len(set(days.values())) > 1:
+            sheet.complain(
+                row,
+                f'"{text}" could have its day or its month first, and no row settles it. Give --dates dmy or --dates '
+                "mdy, or write it like 2024-03-25",
+            )
+            break
+    return np.array([days.get(orders[0], math.nan) + seconds for days, seconds in readings])

@@ -1,0 +1,51 @@
+"""Draws a corridor's bands with PyVista, in the child process."""
+
+import numpy as np
+import pyvista
+from numpy.typing import NDArray
+
+from misfault.report.palette import INK, POLE, level_colour
+from misfault.report.scene import BandScene
+
+
+def _surface(points: NDArray[np.float64]) -> pyvista.StructuredGrid:
+    return pyvista.StructuredGrid(*np.moveaxis(points, -1, 0))
+
+
+def stage_bands(plotter: pyvista.Plotter, scene: BandScene) -> None:
+    plotter.set_background("white")
+    ground = _surface(np.nan_to_num(scene.ground, nan=float(np.nanmin(scene.ground[..., 2]))))
+    ground["altitude"] = ground.points[:, 2]
+    is_buried = bool(len(scene.wires)) and np.median(scene.wires[..., 2]) < 0
+    plotter.add_mesh(
+        ground, color="#C4D1AE", smooth_shading=True, ambient=0.25, diffuse=0.75, opacity=0.45 if is_buried else 1
+    )
+    if np.ptp(ground["altitude"]) > 1 and (contours := ground.contour(14)).n_points:
+        plotter.add_mesh(contours.translate((0, 0, 0.3)), color="#7F8F69", line_width=1, lighting=False)
+    for ends, tint, width in ((scene.wires, INK, 1.6), (scene.pylons, POLE, 4)):
+        if len(ends):
+            plotter.add_mesh(
+                pyvista.line_segments_from_points(ends.reshape(-1, 3)), color=tint, line_width=width, lighting=False
+            )
+    for sections, values in zip(
+        *(np.split(part, scene.line_ends[:-1]) for part in (scene.sections, scene.values)), strict=True
+    ):
+        if len(sections) > 1:
+            volume = _surface(sections)
+            volume["field"] = values.ravel(order="F")
+            for index, level in enumerate(scene.levels):
+                if (surface := volume.contour([level])).n_points:
+                    plotter.add_mesh(
+                        surface, color=level_colour(index), opacity=0.25, smooth_shading=True, ambient=0.35
+                    )
+    for index, label in enumerate(scene.labels):
+        plotter.add_text(
+            str(label), position=(0.02, 0.93 - 0.06 * index), viewport=True, font_size=16, color=level_colour(index)
+        )
+    axes = scene.screen_axes()
+    seen = np.concatenate([ground.points, scene.sections.reshape(-1, 3)]) @ axes.T
+    centre, (width, height) = (seen.min(axis=0) + seen.max(axis=0)) / 2 @ axes, plotter.window_size
+    plotter.camera_position = [centre + 3 * np.ptp(seen) * axes[2], centre, (0, 0, 1)]
+    plotter.camera.enable_parallel_projection()
+    plotter.camera.parallel_scale = 0.51 * max(np.ptp(seen[:, 1]), np.ptp(seen[:, 0]) * height / width)
+    plotter.reset_camera_clipping_range()
