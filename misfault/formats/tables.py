@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -58,6 +58,7 @@ class Sheet:
     decimal_mark: str | None
     problems: list[Problem] = field(default_factory=list)
     notes: list[Row] = field(default_factory=list)  # comments and footnotes, which are not among the rows
+    delimiter: str = ""
     overlong: set[int] = field(default_factory=set)  # the numbers of rows with more cells than the header
 
     def complain(self, row: Row, message: str, column: Column | None = None) -> None:
@@ -188,7 +189,7 @@ def read_sheet(
     if len(tables) > 1:
         listed = ", ".join(title for title, *_ in tables)
         raise file_error(file, f'has such a table on several sheets: {listed}. Name one, like "{name}#{tables[0][0]}"')
-    return _sheet(path, *tables[0][1:], in_workbook, has_labels)
+    return replace(_sheet(path, *tables[0][1:], in_workbook, has_labels), delimiter="" if in_workbook else tables[0][0])
 
 
 def _sheet(path: Path, rows: list[Row], index: int, in_workbook: bool, has_labels: bool) -> Sheet:

@@ -210,6 +210,37 @@ def test_disabled_devices_and_the_assumed_breaker(feeder):
     assert zone.devices[0].phase.slow.pickup == 300
 
 
+@pytest.mark.parametrize(
+    ("ratings", "further", "device"),
+    [
+        ((10, 10, 10), "", "fuse.p1"),
+        ((10, 200, 200), "", "recloser.ridge"),
+        ((10, 10, 10), "new line.bypass summit b switch=y", "recloser.ridge"),
+        ((10, 10, 10), "batchedit fuse.p. switchedobj=line.farm-tap", "recloser.ridge"),
+    ],
+)
+def test_a_device_counts_only_if_it_stops_every_fault_beyond_it(feeder, ratings, further, device):
+    switches = [f"new line.p{node} summit.{node} b.{node} phases=1 switch=y" for node in (1, 2, 3)]
+    fuses = [f"new fuse.p{node} line.p{node} ratedcurrent={rating}" for node, rating in enumerate(ratings, 1)]
+    inventory = inventory_of(feeder(*switches, *fuses, further, "new line.x like=creek bus1=b bus2=end"))
+    assert (by_id(inventory)["x"].device, by_id(inventory)["x"].span.length) == (device, pytest.approx(290 * 0.3048))
+    assert any("No credit" in warning for warning in inventory.warnings) == (device != "fuse.p1")
+    beyond = {zone.beyond: zone for zone in by_id(inventory)["quarry-rd"].span.zones}
+    assert device != "fuse.p1" or (beyond[device].phases == ("a", "b", "c") and min(beyond[device].available) > 1000)
+
+
+def test_storage_odd_intervals_and_unknown_units_warn(feeder):
+    lines = (
+        "new storage.s bus1=quarry kv=12.47",
+        "edit relay.breaker shots=3 recloseintervals=[0 15]",
+        "edit line.creek units=feet",
+    )
+    inventory = inventory_of(feeder(*lines, "edit recloser.ridge groundfast=a groundtrip=150"))
+    assert all(word in " ".join(inventory.warnings) for word in ("storage", "taken as 0.3 s", '"feet"'))
+    recloser, breaker = by_id(inventory)["ridge-rd"].span.zones[0].devices
+    assert breaker.phase.reclose == (0.3, 15) and recloser.ground.fast
+
+
 def test_a_line_without_geometry_is_not_clear_until_the_settings_describe_it(feeder):
     lines = (
         "new linecode.old r1=0.3 x1=0.6 r0=0.7 x0=1.9 c1=16 units=mi",

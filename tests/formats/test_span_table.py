@@ -67,6 +67,8 @@ def test_a_table_as_really_saved_reads_like_a_clean_one(read, content):
         ("x,336.4 AAC,250,52,29,3447,4; 12", "2 durations and 0 reclose"),
         ("x,336.4 AAC,250", "no sag or tension.*has no fault current"),
         ('"x,336.4 AAC,250,52,29,3447,16', "has no conductor or length"),
+        ("x,336.4 AAC,250,52,29,6,500", "current of 6 A"),
+        ("x,336.4 AAC,250,52,29,3447,2/30", "one number or a list"),
         ("Total", "has no conductor or length"),
     ],
 )
@@ -76,6 +78,21 @@ def test_a_bad_row_is_listed_and_the_others_go_on(case_file, row, reason):
     assert [rejected.row for rejected in result.rejected] == [4]
     assert re.search(reason, result.rejected[0].reason)
     assert result.warnings[0].startswith("1 of 3 rows could not be screened")
+
+
+def test_nothing_that_would_hide_a_contact_is_guessed(read):
+    reclosed = f'{HEADER},reclose (s)\nx,Linnet,250,52,29,3447,"3,20",2'
+    assert "one number or a list" in read(reclosed).rows[0].reason
+    assert read(reclosed.replace(",", ";").replace("3;20", "3,20")).rows[0].span.zones[0].timing.durations[
+        1
+    ] == pytest.approx(3.2 / 60)
+    only_ground = CLEAN.replace("current", "SLG")
+    assert "faults between phases" in read(only_ground).rows[0].reason
+    assert read(only_ground, '[defaults]\nthree_phase_current = "9 kA"').rows[0].span.zones[0].available[::3] == (
+        9000,
+        3447,
+    )
+    assert '"R1", are not under [devices]' in read(f"{HEADER},device\n{ROWS[0]},R1").warnings[0]
 
 
 def test_another_code_page_is_warned_of_and_can_be_named(read):

@@ -25,7 +25,7 @@ from misfault.units import FOOT, INCH, MILE
 
 _METRES = {"mi": MILE, "kft": 1000 * FOOT, "km": 1e3, "m": 1.0, "ft": FOOT, "in": INCH, "cm": 0.01, "mm": 1e-3}
 _DEVICES = ("relay", "recloser", "fuse")
-_GENERATORS = ("generator", "pvsystem", "storage", "indmach012")
+_GENERATORS = ("generator", "pvsystem", "indmach012")
 _EVERY_PROPERTY = 1
 
 
@@ -224,11 +224,15 @@ def _read(path: Path) -> Network:
         raise file_error(path, 'makes no circuit. Name the master file, which has "New Circuit"')
     network.name, network.frequency = dss.Circuit.Name(), float(dss.Solution.Frequency())
     network.places, network.says_geographic, network.skipped = script.places, script.says_geographic, +script.skipped
+    network.warnings += script.doubts
     network.devices = engine.devices()
     engine.enable(list(network.devices), False)
     for name in engine.names("tcc_curve"):
         curve = engine.described(f"tcc_curve.{name}")
         network.curves[name] = list(zip(curve["c_array"] or (), curve["t_array"] or (), strict=False))
+    if batteries := [f"storage.{name}" for name in engine.names("storage")]:
+        engine.enable(batteries, False)  # the engine crashes on them in a fault study
+        network.warnings.append(f"What {len(batteries):,} storage element(s) add to the fault currents is left out.")
     network.generators = sum(len(engine.names(kind)) for kind in _GENERATORS)
     try:
         network.sources = list(engine.sources(network.warnings, network.generators > 0))

@@ -11,7 +11,7 @@ from misfault.formats.opendss.matching import is_busbar, is_placeholder, match_w
 from misfault.formats.opendss.network import Branch, Line, Network
 from misfault.formats.opendss.options import FeederOptions
 from misfault.formats.opendss.places import bus_places
-from misfault.formats.opendss.protection import Document, device_document
+from misfault.formats.opendss.protection import INSTANT_RECLOSE, Document, device_document, has_odd_pause
 from misfault.formats.opendss.tree import Fed, Tree, tree_of
 from misfault.formats.spans.columns import CURRENTS, GEOGRAPHIC, PLANE
 from misfault.studies.screen.spans import LeftOut, Point
@@ -62,7 +62,11 @@ def _number(value: float, decimals: int) -> str:
 
 
 def _fault_cells(currents: list[float], x_over_r: float, unit: str = "") -> dict[str, str]:
-    cells = {role: f"{math.ceil(current)}{unit}" for role, current in zip(CURRENTS, currents, strict=True)}
+    cells = {
+        role: f"{math.ceil(current)}{unit}"
+        for role, current in zip(CURRENTS, currents, strict=True)
+        if current < math.inf
+    }
     return cells | {"x_over_r": _number(x_over_r, 1)}
 
 
@@ -248,6 +252,13 @@ class _Maker:
                 f"The feeder has {loops:,} closed loop(s). Each line is taken to carry the whole of the faults beyond "
                 "it, by the shortest way from the source."
             )
+        if uncredited := sorted({name for tree in trees for name in tree.uncredited}):
+            yield (
+                f"No credit is given to {_some(uncredited)}: the current has a way round, another phase is protected "
+                "otherwise, or the device opens another line. The device behind times those faults."
+            )
+        if hasty := [name for name in self.documents if has_odd_pause(self.network.devices[name])]:
+            yield f"A reclose interval of {_some(hasty)} is 0 or is missing, and is taken as {INSTANT_RECLOSE:g} s."
         if self.network.generators:
             yield (
                 f"{self.network.generators:,} generator(s) add to the fault currents, but what they feed back toward a "

@@ -5,6 +5,8 @@ from typing import Any
 
 Curves = Mapping[str, list[tuple[float, float]]]
 Document = dict[str, Any]
+INSTANT_RECLOSE = 0.3  # seconds that even an instantaneous reclose is open
+_NEVER = {"curve": "none", "points": [[9999, "300 s"], [10000, "300 s"]]}  # for an element with only a fast curve
 _INSTANT = 0.01  # seconds that OpenDSS gives an instantaneous element, besides the device's delay twice over
 
 
@@ -36,7 +38,7 @@ def _element(curve: Document | None, pickup: float, instantaneous: float, delay:
 def _recloser_element(device: Document, side: str, curves: Curves) -> Document | None:
     dial = "tdph" if side == "phase" else "tdgr"
     fast, slow = (_curve(device[f"{side}{speed}"], device[f"{dial}{speed}"], curves) for speed in ("fast", "delayed"))
-    element = _element(slow, device[f"{side}trip"], device[f"{side}inst"], device["delay"])
+    element = _element(slow or (fast and _NEVER), device[f"{side}trip"], device[f"{side}inst"], device["delay"])
     if element and fast and device["numfast"] > 0:
         element["fast"] = {**fast, "shots": min(device["numfast"], len(_pauses(device)) + 1)}
     return element
@@ -49,8 +51,19 @@ def _relay_element(device: Document, side: str, curves: Curves) -> Document | No
     return _element(curve, device[f"{side}trip"], device[f"{side}inst"], device["breakertime"])
 
 
+def _intervals(device: Document) -> list[float | None]:
+    """None for a 0, and for one of a shot that the script gives none for, where the engine has only garbage."""
+    count = max(device.get("shots", 1) - 1, 0)
+    listed = [*(device.get("recloseintervals") or ()), *[None] * count][:count]
+    return [pause if pause and 0.01 <= pause <= 1e4 else None for pause in listed]
+
+
+def has_odd_pause(device: Document) -> bool:
+    return None in _intervals(device)
+
+
 def _pauses(device: Document) -> list[str]:
-    return [_seconds(pause) for pause in (device.get("recloseintervals") or ())[: max(device.get("shots", 1) - 1, 0)]]
+    return [_seconds(pause or INSTANT_RECLOSE) for pause in _intervals(device)]
 
 
 def device_document(name: str, device: Document, curves: Curves) -> Document | None:

@@ -32,6 +32,8 @@ _OPTIONS = (
 # A fault study needs only that these exist, since loads and sources name them.
 _EMPTIED = ("loadshape", "tshape", "priceshape", "growthshape", "spectrum")
 _DROPPED = ("monitor", "energymeter", "sensor", "fault", "dynamicexp")
+_LAYOUT = ("geometry", "spacing", "wires", "cncables", "tscables", "linecode", "length", "units")
+_UNITS = ("no", "mi", "kf", "km", "me", "ft", "in", "cm", "mm")  # the engine reads two letters
 _SWITCHES = ("relay", "recloser", "fuse", "swtcontrol")
 _UNSAFE = re.compile("usermodel|userdata|shaftmodel|shaftdata|dynadll|dynadata|dynamiceq|dynout|debugtrace|dll")
 
@@ -93,6 +95,8 @@ class Script:
         self.places: dict[str, tuple[float, float]] = {}
         self.says_geographic = False
         self.skipped = Counter[str]()
+        self.doubts: dict[str, None] = {}
+        self.layouts: dict[str, dict[str, str]] = {}  # by line, what `like` would not copy
 
     def commands(self, path: Path, depth: int = 0) -> Iterator[Command]:
         self.folder, self.files, in_comment = path.parent, self.files + 1, False
@@ -219,12 +223,29 @@ class Script:
             yield from [f"new {_quoted(self.active)}"] * (verb == "new" and kind in _EMPTIED)
             return
         parts = [verb, _quoted(f"circuit.{name}" if is_circuit and verb == "new" else self.active)]
-        for key, value in self._named(words, self.vocabulary.properties(kind), f"a property of {kind}"):
+        named = self._named(words, self.vocabulary.properties(kind), f"a property of {kind}")
+        for key, value in self._with_layout(named) if kind == "line" else named:
+            if key.endswith("units") and not value.casefold().startswith(_UNITS) and value.casefold() not in ("m", ""):
+                self.doubts[
+                    f'OpenDSS does not know the unit "{value}", and reads such lengths as metres. So does the screen.'
+                ] = None
             if _UNSAFE.search(key) or (key == "action" and kind not in _SWITCHES):
                 self.skipped[f"property {key}"] += 1
             elif value:
                 parts.append(f"{key}={_quoted(self._located(key, value))}")
         yield " ".join(parts)
+
+    def _with_layout(self, words: Iterator[Pair]) -> Iterator[Pair]:
+        """The engine's `like` copies a line's impedances, but not the geometry that they came from."""
+        own = self.layouts.setdefault(self.active.casefold(), {})
+        for key, value in words:
+            copied = self.layouts.get(f"line.{value.casefold()}", {}) if key == "like" else {}
+            for name, text in ((key, value), *copied.items()):
+                if name in ("geometry", "spacing", "linecode"):
+                    for rival in ("geometry", "spacing", "linecode", "wires", "cncables", "tscables"):
+                        own.pop(rival, None)
+                own.update({name: text} if name in _LAYOUT else {})
+                yield name, text
 
     def _located(self, key: str, value: str) -> str:
         """With the full path of a file of numbers that it names, since the engine runs in another folder."""

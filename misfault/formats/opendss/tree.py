@@ -1,14 +1,17 @@
 """A feeder as it is fed from one source: what lies upstream of each line, and what protects it."""
 
+import math
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from misfault.formats.opendss.fault_levels import NEUTRAL_NODE, PHASES, Bus, levels
 from misfault.formats.opendss.network import Branch, Network, Source, Terminal
 
 _SAME_VOLTAGE = 1.4  # a regulator changes it by less
+
+Site = tuple[str, int]  # an element, and the index of a terminal
 
 
 class Fed(NamedTuple):
@@ -21,7 +24,7 @@ class Fed(NamedTuple):
 
 
 class Placed(NamedTuple):
-    """A device, the one behind it, and the faults just beyond it."""
+    """A device, the one behind it, and the faults just beyond it. A current that is not known is infinite."""
 
     backup: str
     phases: tuple[int, ...]
@@ -38,6 +41,7 @@ class Tree:
     devices: dict[str, Placed] = field(default_factory=dict)
     beyond: dict[str, list[str]] = field(default_factory=dict)
     loops: int = 0
+    uncredited: list[str] = field(default_factory=list)  # devices that could not be relied on to stop the current
 
     def bus(self, terminal: Terminal) -> Bus | None:
         """With the terminal's phases, and the neutral if the bus has one."""
@@ -55,12 +59,13 @@ class Tree:
 
 
 class _Walk:
-    def __init__(self, network: Network, source: Source, devices: Mapping[str, str]) -> None:
+    def __init__(self, network: Network, source: Source, devices: Mapping[str, str], sites: Mapping[str, Site]) -> None:
         self.tree, self.settings = Tree(source), devices
-        self.at_terminal: dict[tuple[str, int], list[str]] = {}
-        for name in devices:
-            place = network.devices[name]["monitoredobj"].casefold(), network.devices[name]["monitoredterm"] - 1
-            self.at_terminal.setdefault(place, []).append(name)
+        self.bypassed: set[str] = set()
+        self.feeding: dict[str, Fed] = {}  # by bus
+        self.at_terminal: dict[Site, list[str]] = {}
+        for name, site in sites.items():
+            self.at_terminal.setdefault(site, []).append(name)
         self.at_bus: dict[str, list[tuple[Branch, int]]] = {}
         for branch in network.branches:
             if branch.is_enabled and len({terminal.bus for terminal in branch.terminals}) > 1:
@@ -83,7 +88,7 @@ class _Walk:
     def walk(self) -> Tree:
         tree, source = self.tree, self.tree.source
         covering = {source.bus: self.through(source.name, 0, Terminal(source.bus, tuple(PHASES), False), "")}
-        reached, feeding = {source.bus: set(PHASES)}, dict[str, str]()
+        reached = {source.bus: set(PHASES)}
         links: list[tuple[Fed, Terminal, str]] = []
         waiting = deque([source.bus])
         while waiting:
@@ -99,16 +104,48 @@ class _Walk:
                     is_same = self.is_same_voltage(near, far)
                     after = self.through(branch.name, number, far, device if is_same else "")
                     phases = set(far.nodes) & set(PHASES)
-                    tree.loops += bool(
-                        branch.line and phases & reached.get(far.bus, set()) and feeding.get(far.bus) != bus
-                    )
-                    if far.bus not in reached:
-                        covering[far.bus], feeding[far.bus] = after, bus
+                    if far.bus in reached:
+                        is_shared = bool(phases & reached[far.bus])
+                        is_parallel = far.bus in self.feeding and self.feeding[far.bus].near.bus == bus
+                        tree.loops += bool(branch.line) and is_shared and not is_parallel
+                        self.join(covering[far.bus], after, is_shared)
+                    else:
+                        covering[far.bus], self.feeding[far.bus] = after, fed
                         waiting.append(far.bus)
                     reached.setdefault(far.bus, set()).update(phases)
                     links += [(fed, far, after)] * is_same
         self.gather(links, covering)
         return tree
+
+    def join(self, first: str, second: str, share_phases: bool) -> None:
+        """Two ways lead to one bus. A device on only one of them counts if the other is another phase's, set alike."""
+        ways = [self.between(name, "") for name in (first, second)]
+        if share_phases or self.chain(first) != self.chain(second):
+            self.bypassed |= set(ways[0]) ^ set(ways[1])
+            return
+        for one, other in zip(*ways, strict=True):
+            placed, devices = self.tree.devices[one], self.tree.devices
+            if one != other:  # it stands for both, so the faults between them are beyond it too
+                phases = tuple(sorted({*placed.phases, *devices[other].phases}))
+                devices[one] = placed._replace(phases=phases, currents=[math.inf] * len(placed.currents))
+
+    def upstream(self, element: str) -> Iterator[str]:
+        """It and every element between it and the source."""
+        fed = self.tree.fed.get(element)
+        while fed:
+            yield fed.branch.name
+            fed = self.feeding.get(fed.near.bus)
+        yield self.tree.source.name
+
+    def site(self, device: Mapping[str, Any]) -> Site | None:
+        """Beyond where it both sees a fault and stops it: the farther of its two places, if they are in series."""
+        seen, opened = (
+            ((device[f"{role}obj"] or device["monitoredobj"]).casefold(), device[f"{role}term"] - 1)
+            for role in ("monitored", "switched")
+        )
+        if opened[0] == seen[0] or opened[0] in self.upstream(seen[0]):
+            return seen
+        return opened if seen[0] in self.upstream(opened[0]) else None
 
     def gather(self, links: list[tuple[Fed, Terminal, str]], covering: dict[str, str]) -> None:
         """From the ends toward the source."""
@@ -145,4 +182,19 @@ class _Walk:
 
 def tree_of(network: Network, source: Source, devices: Mapping[str, str]) -> Tree:
     """`devices` are those in use, each with a text that is the same for those that are set alike."""
-    return _Walk(network, source, devices).walk()
+    walk = _Walk(network, source, devices, {})
+    fed = walk.walk().fed
+    sites = {name: walk.site(network.devices[name]) for name in devices}
+    uncredited = {
+        name for name, site in sites.items() if not site and network.devices[name]["monitoredobj"].casefold() in fed
+    }
+    while sites:
+        walk = _Walk(
+            network, source, devices, {name: site for name, site in sites.items() if site and name not in uncredited}
+        )
+        walk.walk()
+        if not walk.bypassed:
+            break
+        uncredited |= walk.bypassed
+    walk.tree.uncredited = sorted(uncredited)
+    return walk.tree

@@ -16,6 +16,7 @@ class Cell(NamedTuple):
     unit: str
     frequency: float
     decimal_mark: str | None = None
+    may_list: bool = False  # whether "3,20" could be two shots
 
     def value(self, quantity: Quantity) -> float:
         return quantity.read(with_unit(self.text, self.unit), self.frequency, self.decimal_mark).value
@@ -39,7 +40,9 @@ def _quantity(quantity: Quantity) -> Callable[[Cell], float]:
 
 def _times(quantity: Quantity) -> Callable[[Cell], tuple[float, ...]]:
     def read(cell: Cell) -> tuple[float, ...]:
-        items = [] if cell.text.casefold() == "none" else units.split_list(cell.text)
+        items = [] if cell.text.casefold() in NONE[:3] else units.split_list(cell.text)
+        if "/" in cell.text or (cell.may_list and re.search(r"\d,\d", cell.text)):
+            raise ValueError('could be one number or a list. Write a list like "3; 20", and a decimal with a point')
         unit = cell.unit or (re.sub(r"^[\d\s.,]*", "", items[-1]) if items else "")  # "4; 12 cycles"
         return tuple(cell._replace(text=item or "?", unit=unit).value(quantity) for item in items)
 

@@ -27,20 +27,20 @@ _KINDS = {
     DOUBLE_GROUND: ("llg", "dlg", "doubleground"),
     GROUND: ("lg", "slg", "ground", "linetoground"),
 }
+_LEAST_AVAILABLE = 50.0
 _LINE_TO_LINE_SHARE = math.sqrt(3) / 2  # of the three-phase current
 
 
-def _available(values: Values) -> tuple[float, ...] | None:
-    """For each kind of fault: its own current, or else the general one, or else the most that the others allow."""
+def _available(values: Values) -> list[float]:
+    """For each kind of fault: its own current, or the general one, or the most that the others allow; else infinite.
+
+    A ground fault says nothing of the others, which far from the source are half as large again.
+    """
     own = [values.get(role, values.get("current")) for role in CURRENTS]
-    if own == [None] * len(own):
-        return None
-    three_phase = (
-        own[THREE_PHASE] or (own[LINE_TO_LINE] or 0) / _LINE_TO_LINE_SHARE or max(filter(None, own), default=0)
-    )
-    largest = max(filter(None, (three_phase, *own)), default=0.0)
+    three_phase = own[THREE_PHASE] or (own[LINE_TO_LINE] or 0) / _LINE_TO_LINE_SHARE
+    largest = max(filter(None, (three_phase, *own))) if three_phase else 0.0
     guessed = (three_phase, _LINE_TO_LINE_SHARE * three_phase, largest, largest)
-    return tuple(guess if current is None else current for current, guess in zip(own, guessed, strict=True))
+    return [(guess or math.inf) if current is None else current for current, guess in zip(own, guessed, strict=True)]
 
 
 def row_fault_types(values: Values, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -85,12 +85,20 @@ def _chain(name: str, settings: Settings) -> tuple[Device, ...]:
     return settings.chain(name)
 
 
-def row_zones(values: Values, settings: Settings) -> Iterator[Zone]:
-    available, x_over_r, device = _available(values), values.get("x_over_r", 0.0), values.get("device", "")
-    if available is None:
+def row_zones(values: Values, kinds: set[int], settings: Settings) -> Iterator[Zone]:
+    """`kinds` are those of the faults that the span could have."""
+    known, x_over_r, device = _available(values), values.get("x_over_r", 0.0), values.get("device", "")
+    available = tuple(current if current < math.inf else 0.0 for current in known)
+    if min(known) == math.inf:
         raise RowError("has no fault current. Give it")
-    if not max(available):
-        raise RowError("has a fault current of 0. Give the current that is available")
+    if any(known[kind] == math.inf for kind in kinds):
+        raise RowError(
+            'has no current for faults between phases. Give the "three phase current", or only ground "fault types"'
+        )
+    if max(available) < _LEAST_AVAILABLE:
+        raise RowError(
+            f"has a fault current of {max(available):g} A. Check its unit, and put quotes round a number with a comma"
+        )
     if "duration" in values:
         yield Zone(_typed(values), available, x_over_r)
     elif not device:
@@ -103,7 +111,7 @@ def row_zones(values: Values, settings: Settings) -> Iterator[Zone]:
         chain, faults = _chain(name, settings), settings.devices[name.casefold()].faults
         yield Zone(
             chain,
-            _available(faults) or available,
+            tuple(map(min, _available(faults), available)),
             {**values, **faults}.get("x_over_r", 0.0),
             tuple(phase_names(faults["phases"])) if "phases" in faults else (),
             chain[0].name,

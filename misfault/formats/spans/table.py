@@ -24,15 +24,21 @@ from misfault.formats.tables import (
     read_sheet,
     with_unit,
 )
-from misfault.studies.screen.spans import Inventory, LeftOut, Listed, Point, Span
+from misfault.studies.screen.spans import Inventory, LeftOut, Listed, Point, Span, kind_of
 from misfault.units import UnitSystem
 
 _WANTED = (
     'columns like "id, conductor, length (ft), sag (in), spacing (in), current (A), duration (cycles)". '
     "`misfault new --table` writes such a table, and a settings file can map your own headings under [columns]"
 )
-# A row that gives any of a group takes no default for the others.
-_RIVALS = (("sag", "tension"), ("current", *CURRENTS))
+# A row that gives one of these takes no default for the others.
+_OUTRANKS = {
+    "sag": ("tension",),
+    "tension": ("sag",),
+    "current": CURRENTS,
+    "three_phase_current": ("current",),
+    "line_to_line_current": ("current",),
+}
 _STRUCTURES = ("structure", "start_structure", "end_structure")
 _NEEDED = (
     ("conductor",),
@@ -103,6 +109,15 @@ class _Reader:
         self.sheet, self.settings, self.roles = sheet, settings, {role: columns[0] for role, columns in found.items()}
         places = [column.place for role, column in self.roles.items() if ROLES[role].is_number]
         self.mark = decimal_mark(row.cell(place) for row in sheet.rows for place in places)
+        others = [
+            self.roles[role].place
+            for role in self.roles
+            if role not in ("duration", "reclose") and ROLES[role].is_number
+        ]
+        has_decimal_commas = (
+            sheet.delimiter == ";" or decimal_mark(row.cell(place) for row in sheet.rows for place in others) == ","
+        )
+        self.may_list = "reclose" in (*self.roles, *settings.defaults) and not has_decimal_commas
         self.is_geographic = set(GEOGRAPHIC[0]) <= set(self.roles)
         self.defaulted, self.conductors = Counter[str](), Counter[str]()
         self.unplaced: list[int] = []
@@ -124,7 +139,9 @@ class _Reader:
             if not text or (text.casefold() in NO_VALUE and role != "id"):
                 continue
             try:
-                values[role] = ROLES[role].read(Cell(text, column.unit, self.settings.conditions.frequency, self.mark))
+                values[role] = ROLES[role].read(
+                    Cell(text, column.unit, self.settings.conditions.frequency, self.mark, self.may_list)
+                )
             except ValueError as error:
                 hint = ", or put the unit in brackets in the heading" if "has no unit" in str(error) else ""
                 if role in PLACES:  # the map can do without it
@@ -134,7 +151,7 @@ class _Reader:
         return _split_neutral(values), problems
 
     def filled(self, own: dict[str, Any]) -> dict[str, Any]:
-        barred = {role for group in _RIVALS if set(group) & set(own) for role in group}
+        barred = {role for given, rivals in _OUTRANKS.items() if given in own for role in rivals}
         barred |= set(_STRUCTURES) if "spacing" in own else {"spacing"} if set(_STRUCTURES) & set(own) else set()
         barred |= {"start_structure", "end_structure"} if "structure" in own else set()
         barred |= {"device"} if "duration" in own else set()
@@ -148,14 +165,15 @@ class _Reader:
     def span(self, values: dict[str, Any]) -> Span:
         if missing := [role for role in ("conductor", "length") if role not in values]:
             raise RowError(f"has no {' or '.join(missing)}. Fill it in, or give a default in the settings")
-        reasons, wires, zones = [], None, None
+        reasons, wires, zones, kinds = [], None, None, set()
         try:
             wires = row_wires(values, self.settings)
-            types = row_fault_types(values, tuple(wire.name for wire in wires))
+            types = row_fault_types(values, names := tuple(wire.name for wire in wires))
+            kinds = {kind_of(one, names) for one in types}
         except RowError as error:
             reasons.append(str(error))
         try:
-            zones = tuple(row_zones(values, self.settings))
+            zones = tuple(row_zones(values, kinds, self.settings))
         except RowError as error:
             reasons.append(str(error))
         if reasons or wires is None or zones is None:
@@ -194,6 +212,14 @@ class _Reader:
             yield "Where a row has both a sag and a tension, the sag is used."
         if repeated := [name for name, count in Counter(row.id for row in rows).items() if count > 1]:
             yield f'{len(repeated):,} id(s) are on several rows, such as "{repeated[0]}". Each row is screened.'
+        named = {
+            row.device for row in rows if row.span and row.device and row.device.casefold() not in self.settings.devices
+        }
+        if named:
+            yield (
+                f'{len(named):,} device(s), such as "{min(named)}", are not under [devices] in the settings. Their '
+                "rows are timed by a duration alone."
+            )
         if self.unplaced:
             count, first = len(set(self.unplaced)), self.unplaced[0]
             yield f"The coordinates of {count:,} row(s) cannot be read, first in row {first}."
