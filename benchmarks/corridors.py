@@ -80,7 +80,7 @@ def maps(folder: Path) -> None:
         "\n| Length | Heading | Points | `corridor_map` | Plain sum | Largest error | Whole command | Memory "
         "|\n|--:|--:|--:|--:|--:|--:|--:|--:|"
     )
-    for kilometres, degrees in ((1, 0), (10, 0), (10, 35)):
+    for kilometres, degrees in ((1, 0), (10, 0), (30, 0), (10, 35)):
         path = double_circuit(folder, kilometres, degrees)
         corridor = misfault.load_corridor(path)
         own, found = (

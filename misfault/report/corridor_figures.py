@@ -82,9 +82,7 @@ def _draw_field(axes: Axes, result: CorridorFields, window: tuple[slice, slice])
     axes.set(xlim=extent[:2], ylim=extent[2:])
     legend = {}
     for index, level in enumerate(result._levels):
-        if rings := [
-            shown(ring, "coordinate", system) for area in band_outlines(grid, result.b_rms, level) for ring in area
-        ]:
+        if rings := [shown(ring, "coordinate", system) for area in band_outlines(result)[level] for ring in area]:
             axes.add_collection(
                 LineCollection(rings, colors=level_colour(index), linewidths=1.1 if thinning < 4 else 0.4),
                 autolim=False,

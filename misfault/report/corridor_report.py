@@ -80,6 +80,7 @@ def details(result: CorridorFields) -> list[Block]:
     corridor, blocks = result.corridor, list[Block]()
     if result._kind == "map":
         scene = band_scene(result)
+        gis.band_outlines(result)  # now, so that its memory is free again when the child process needs its own
         with ThreadPoolExecutor(1) as waiter:  # the child process draws while the maps are made
             rendered, maps = waiter.submit(opengl_pictures, scene, "bands"), corridor_figures.map_pictures(result)
         blocks = [*maps, Heading("The bands in 3-D"), band_picture(result, scene, rendered.result())]
@@ -126,7 +127,7 @@ def further_files(result: CorridorFields, values: Spreadsheet) -> dict[str, Iter
     sheets: dict[str, Any] = {}
     summary = [("Result", _verdict(result).sentence), *(("Warning", warning) for warning in result.warnings)]
     if len(result.points) <= MOST_WORKBOOK_ROWS:
-        sheets["Field"] = values.header, values.rows.tolist() if isinstance(values.rows, np.ndarray) else values.rows
+        sheets["Field"] = values.header, values.rows
     else:
         summary.append(("Points", f"Over {MOST_WORKBOOK_ROWS:,}, so they are in field.csv alone."))
     if result._bands:

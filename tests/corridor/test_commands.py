@@ -42,6 +42,7 @@ def test_points_in_any_unit_and_against_readings(answer, corridor):
     assert found["b_rms_t"] == pytest.approx(exact, rel=1e-12, abs=0) and found["names"] == ["=1+1", "b"]
     assert found["comparison"]["reduced_chi_square"] == pytest.approx((0.25 / 0.125) ** 2 / 2)
     assert answer("points", "x (m),y (m)\n1,2", "--height", "2 m")["z_m"] == [2]
+    assert "not a place" in answer("points", f"{table}Total;100;-40;9;\n")
     assert "Remove one" in answer("points", table, "--height", "2 m")
 
 

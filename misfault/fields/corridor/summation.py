@@ -11,14 +11,15 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 from numpy.typing import NDArray
 
-from misfault.compiled import Complexes, Floats
+from misfault.compiled import Complexes, Floats, kernel
 from misfault.fields.polylines import Pieces, direct_field, on_threads
 
 ACCURACY = 1e-3
 _FAR = 3.0  # half-widths of a box
 _ORDERS = (7, 11)
-_POINTS_IN_A_LEAF = 3000
-_FEW_PAIRS = 5e7
+_POINTS_IN_A_LEAF = 5000
+_FEW_PAIRS = 1e8
+_RUN = 64  # points at once
 _CHECKED_POINTS = 200
 
 
@@ -36,12 +37,35 @@ class _Smooth(NamedTuple):
     def on_grid(self, axes: list[Floats]) -> Complexes:
         return _each_axis([self._terms(axis, values) for axis, values in enumerate(axes)], self.coefficients)
 
-    def at(self, points: Floats) -> Complexes:
-        across, along, up = (self._terms(axis, points[:, axis]) for axis in range(3))
-        real = self.coefficients.view(float)
-        partly = (across @ real.reshape(len(real), -1)).reshape(len(points), 1, -1)
-        products = (along[:, :, None] * up[:, None, :]).reshape(len(points), 1, -1)
-        return np.asarray((products @ partly.reshape(len(points), -1, 6))[:, 0].view(complex))
+    def add_to(self, found: Complexes, points: Floats) -> None:
+        scaled = (points - self.centre) / np.where(self.half > 0, self.half, 1.0)
+        _add_series(self.coefficients.view(float), np.ascontiguousarray(scaled.T), found.view(float))
+
+
+@kernel
+def _add_series(coefficients: Floats, scaled: Floats, sums: Floats) -> None:
+    """For points, (3, n), scaled to ±1. A matrix product would start threads of its own, against those of the sum."""
+    count, shape = scaled.shape[1], coefficients.shape
+    terms, product, totals = np.ones((3, max(shape[:3]) + 1, _RUN)), np.empty(_RUN), np.empty((6, _RUN))
+    for first in range(0, count, _RUN):
+        for axis in range(3):
+            for index in range(_RUN):
+                terms[axis, 1, index] = scaled[axis, min(first + index, count - 1)]
+            for order in range(2, shape[axis]):
+                for index in range(_RUN):
+                    doubled = 2 * terms[axis, 1, index] * terms[axis, order - 1, index]
+                    terms[axis, order, index] = doubled - terms[axis, order - 2, index]
+        totals[:] = 0.0
+        for across, along, up in np.ndindex(shape[:3]):
+            for index in range(_RUN):
+                product[index] = terms[0, across, index] * terms[1, along, index] * terms[2, up, index]
+            for part in range(6):
+                coefficient = coefficients[across, along, up, part]
+                for index in range(_RUN):
+                    totals[part, index] += coefficient * product[index]
+        for index in range(min(_RUN, count - first)):
+            for part in range(6):
+                sums[first + index, part] += totals[part, index]
 
 
 def _each_axis(matrices: list[Floats], values: Complexes) -> Complexes:
@@ -61,7 +85,7 @@ def _leaves(pieces: Pieces, boxes: Floats, points: Floats, order: int) -> Iterat
     waiting = [_Leaf(np.arange(len(points)), np.arange(len(boxes)), None)]
     while waiting:
         inside, near, smooth = waiting.pop()
-        own = columns[:, inside]
+        own = columns.take(inside, axis=1)
         low, high = own.min(axis=1), own.max(axis=1)
         centre, half = (low + high) / 2, (high - low) / 2
         distances = np.linalg.norm(np.maximum(boxes[near, 0] - high, low - boxes[near, 1]).clip(0), axis=1)
@@ -87,8 +111,10 @@ def _by_boxes(pieces: Pieces, boxes: Floats, points: Floats, order: int) -> Comp
     found = np.empty((len(points), 3), complex)
 
     def work(leaf: _Leaf) -> None:
-        own = points[leaf.points]
-        found[leaf.points] = pieces.some(leaf.near).field(own) + (leaf.far.at(own) if leaf.far else 0)
+        near = pieces.some(leaf.near).field(own := points.take(leaf.points, axis=0))
+        if leaf.far:
+            leaf.far.add_to(near, own)
+        found[leaf.points] = near
 
     on_threads(work, list(_leaves(pieces, boxes, points, order)))
     return found

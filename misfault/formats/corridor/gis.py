@@ -13,7 +13,7 @@ import numpy as np
 from misfault.compiled import Floats
 from misfault.errors import InputError, MisfaultError, Problem
 from misfault.fields.corridor.model import Corridor
-from misfault.fields.corridor.samples import CorridorFields, Grid, listed
+from misfault.fields.corridor.samples import CorridorFields, listed
 from misfault.units import FOOT
 
 INSTALL = 'In misfault\'s folder, run: pip install ".[gis]"'
@@ -89,27 +89,30 @@ def located(corridor: Corridor) -> Corridor:
     return found
 
 
-def band_outlines(grid: Grid, values: Floats, level: float) -> list[list[Floats]]:
-    """The areas above a level, each as its outer ring and its holes."""
+@lru_cache(maxsize=1)
+def band_outlines(result: CorridorFields) -> dict[float, list[list[Floats]]]:
+    """By level, the areas of a map or plane that are above it, each as its outer ring and its holes."""
     import contourpy
 
+    grid = result._grid
+    assert grid is not None
     # The field falls about as a power of the distance, so its logarithm is the straighter between points.
-    logarithms = grid.filled(np.log(np.nan_to_num(values, nan=1.0).clip(1e-30) / level))
-    rows, columns = (np.flatnonzero((logarithms > 0).any(axis=axis)) for axis in (1, 0))
-    if not len(rows):
-        return []
-    up, across = (slice(max(found[0] - 1, 0), found[-1] + 2) for found in (rows, columns))
-    contours = contourpy.contour_generator(
-        grid.across[across], grid.up[up], logarithms[up, across], fill_type="OuterOffset"
-    )
-    return [np.split(points, offsets[1:-1]) for points, offsets in zip(*contours.filled(0, 1e3), strict=True)]
+    logarithms = np.ma.masked_invalid(grid.filled(np.log(np.nan_to_num(result.b_rms, nan=1.0).clip(1e-30))), copy=False)
+    contours = contourpy.contour_generator(grid.across, grid.up, logarithms, fill_type="OuterOffset")
+    return {
+        level: [
+            np.split(points, offsets[1:-1])
+            for points, offsets in zip(*contours.filled(math.log(level), 1e3), strict=True)
+        ]
+        for level in result._levels
+    }
 
 
 def _features(result: CorridorFields) -> Iterator[tuple[Any, dict[str, Any]]]:
     shapely, corridor = extra("shapely", "GeoJSON"), result.corridor
     if result._kind == "map" and (grid := result._grid):
         for level in result._levels:
-            areas = shapely.MultiPolygon([(outer, holes) for outer, *holes in band_outlines(grid, result.b_rms, level)])
+            areas = shapely.MultiPolygon([(outer, holes) for outer, *holes in band_outlines(result)[level]])
             areas = shapely.simplify(areas, (grid.across[1] - grid.across[0]) / 100)
             if not areas.is_empty:
                 yield (

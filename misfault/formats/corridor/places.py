@@ -40,6 +40,8 @@ class Places(NamedTuple):
 
 def _places(sheet: Sheet) -> Places:
     roles = sheet.roles(_NAMES)
+    if (last := sheet.rows[-1]).cells[0].casefold().rstrip(":s") in ("total", "sum", "mean", "average"):
+        sheet.complain(last, "is a sum of the rows, not a place. Remove it")
     points = np.column_stack([sheet.numbers(roles[axis], limits.PLACE) for axis in "xyz" if axis in roles])
     heights = (
         np.array(sheet.numbers(roles["height"], limits.ANY_HEIGHT)) if "height" in roles and "z" not in roles else None
