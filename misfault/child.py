@@ -4,6 +4,8 @@ import os
 import sys
 from pathlib import Path
 
+EVENTS = "MISFAULT_EVENTS"  # set for a command whose parent wants its progress and problems
+
 
 def cores() -> int:
     allowed = getattr(os, "sched_getaffinity", None)

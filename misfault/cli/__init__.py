@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from misfault.cli import catalogs, corridor, fields, flight, one_case, run, screen, studies
+from misfault.cli import catalogs, corridor, fields, flight, one_case, run, screen, studies, workbench
 from misfault.cli.terminal import exit_status, print_error
 from misfault.errors import MisfaultError
 from misfault.version import __version__
@@ -18,6 +18,7 @@ for command in (
     *(one_case.new, one_case.check, run.run, one_case.view),
     *(studies.sweep, studies.span_limit, studies.clearing_time, studies.risk, studies.fix),
     screen.screen,
+    workbench.workbench,
     flight.flight,
     *(catalogs.conductors, catalogs.structures),
 ):

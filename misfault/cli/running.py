@@ -53,6 +53,7 @@ class Running:
                 if journal and self.restart and not done:  # only now, when the input has proved good
                     journal.unlink(missing_ok=True)
                 progress.update(task, completed=done, total=total)
+                terminal.tell_workbench(done=done, total=total)
 
             try:
                 return study(

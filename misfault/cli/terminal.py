@@ -1,5 +1,7 @@
 """What the commands share: their common options, and how they print."""
 
+import json
+import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -9,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from misfault.child import EVENTS
 from misfault.errors import InputError, Problem, refuse
 from misfault.formats.output import json_pieces
 from misfault.formats.text import write_files
@@ -53,6 +56,12 @@ def say(message: str) -> None:
     print(_printable(message), file=sys.stderr, flush=True)
 
 
+def tell_workbench(**event: Any) -> None:
+    """The workbench runs a command as its child, and follows it by these lines."""
+    if EVENTS in os.environ:
+        print(f"{EVENTS} {json.dumps(event)}", file=sys.stderr, flush=True)
+
+
 def warn(warnings: Iterable[str], file: Path | None = None) -> None:
     for warning in warnings:
         say(f"Warning: {file}: {warning}" if file else f"Warning: {warning}")
@@ -74,6 +83,8 @@ def describe_error(error: Exception) -> str:
 
 
 def print_error(error: Exception) -> None:
+    problems = error.problems if isinstance(error, InputError) else [Problem("", describe_error(error))]
+    tell_workbench(problems=[vars(problem) for problem in problems])
     for line in describe_error(error).splitlines():
         say(f"Error: {line}")
 
@@ -162,7 +173,8 @@ def deliver(result: Any, folder: Path | None, as_json: bool, **report_options: A
 
     reporter = REPORTERS[type(result)]
     if not as_json:
-        print_blocks(reporter.findings(result))
+        print_blocks(findings := reporter.findings(result))
+        tell_workbench(verdict=vars(findings[0]))
         print(flush=True)
         warn(result.warnings)
     write_with_details(result, reporter.details(result, **report_options), folder)

@@ -11,6 +11,7 @@ from misfault.faults.fault import Fault
 from misfault.faults.protection import Protection, TripCurve
 from misfault.formats.case_record import read_case_record
 from misfault.formats.curve_file import CurveFile, read_curves
+from misfault.formats.text import named_file
 from misfault.formats.toml_table import Table, given
 
 
@@ -111,10 +112,7 @@ def _read_curve_file(table: Table) -> CurveFile | None:
         return None
     if (name, reader.frequency) not in reader.files:
         try:
-            # A case written on Windows may part its folders with backslashes.
-            reader.files[name, reader.frequency] = read_curves(
-                reader.folder / name.replace("\\", "/"), reader.frequency
-            )
+            reader.files[name, reader.frequency] = read_curves(named_file(reader.folder, name), reader.frequency)
         except InputError as error:
             for problem in error.problems:
                 table.complain("curve_file", str(problem))

@@ -11,6 +11,7 @@ from misfault.errors import InputError, suggestion
 from misfault.faults.fault import NEUTRAL_NAMES
 from misfault.faults.record import Record
 from misfault.formats.record_file import Channel, RecordFile, read_record
+from misfault.formats.text import named_file
 from misfault.formats.toml_table import Table
 
 _PHASE_SPELLINGS = {"a": ("a", "l1"), "b": ("b", "l2"), "c": ("c", "l3")}
@@ -30,7 +31,7 @@ def read_case_record(fault: Table, wires: Sequence[str]) -> Record | None:
     key, known_before = ("record", name, reader.frequency), len(reader.problems)
     try:
         if key not in reader.files:
-            reader.files[key] = read_record(reader.folder / name.replace("\\", "/"), reader.frequency)
+            reader.files[key] = read_record(named_file(reader.folder, name), reader.frequency)
         file: RecordFile = reader.files[key]
         channels = dict(_named(chosen, wanted, file) if wanted else _guessed(fault, wires, file))
         if len(reader.problems) > known_before or not channels:

@@ -9,6 +9,7 @@ from misfault.errors import InputError, Problem, refuse, suggestion
 from misfault.faults.fault import faulted_wires
 from misfault.formats.case_document import source_of
 from misfault.formats.sag_file import load_sag_table
+from misfault.formats.text import named_file
 from misfault.formats.toml_table import Table, given, written
 from misfault.limits import Quantity
 from misfault.studies.uncertainty import QUANTITIES, Spread, Uncertainty, quantity_of
@@ -57,7 +58,7 @@ def sweep_table(case: Case) -> tuple[dict[str, Any], dict[str, Any]]:
         table.complain("keep", "cannot be given with sag_table. Remove one", keep)
     if table.reader.problems:
         raise InputError(*table.reader.problems).in_file(source.file)
-    sag_table = load_sag_table(source.folder / file.replace("\\", "/")) if file else None
+    sag_table = load_sag_table(named_file(source.folder, file)) if file else None
     return {key: _as_text(value) for key, value in _others(table).items()}, given(
         keep=sag_table or keep, keep_slope=keep_slope
     )

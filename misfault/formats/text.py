@@ -9,6 +9,7 @@ from pathlib import Path
 
 from misfault.errors import InputError, Problem
 
+CONFINED = ".uploads-only"  # a file of this name keeps the documents beside it from naming a file elsewhere
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,6 +30,22 @@ def find_file(path: Path) -> Path:
     folder = find_file(path.parent)
     entries = sorted(folder.iterdir()) if folder.is_dir() else []
     return next((entry for entry in entries if entry.name.casefold() == path.name.casefold()), folder / path.name)
+
+
+def is_confined(folder: Path) -> bool:
+    return (folder / CONFINED).exists()
+
+
+def named_file(folder: Path, name: str) -> Path:
+    """The file that a document in this folder names, perhaps with the backslashes and letter case of Windows."""
+    name = name.replace("\\", "/")
+    if not is_confined(folder):
+        return find_file(folder / name)
+    last = name.rpartition("/")[2]
+    for file in folder.iterdir():
+        if file.is_file() and last.casefold().partition("#")[0] == file.name.casefold():
+            return folder / (file.name + last[len(file.name) :])
+    raise InputError(Problem("", f'"{last}" was not uploaded. Open it together with the file that names it'))
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:

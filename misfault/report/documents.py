@@ -3,6 +3,7 @@
 import base64
 import json
 import tempfile
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -33,13 +34,17 @@ def _pictures(report: Report) -> dict[int, Picture]:
     return {index: block for index, block in enumerate(report.blocks) if isinstance(block, Picture)}
 
 
+@cache
+def _page() -> Any:
+    return jinja2.Template(_template("report.html"), autoescape=True, trim_blocks=True, lstrip_blocks=True)
+
+
 def html_bytes(report: Report) -> bytes:
     sources = {
         index: f"data:{_MEDIA_TYPES[picture.format]};base64,{base64.b64encode(picture.content).decode('ascii')}"
         for index, picture in _pictures(report).items()
     }
-    page = jinja2.Template(_template("report.html"), autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    html: str = page.render(_plain(report, sources))
+    html: str = _page().render(_plain(report, sources))
     return html.encode("utf-8", errors="replace")
 
 

@@ -1,6 +1,7 @@
 """A corridor from a TOML file, a table of pylons or a SUBCALC model."""
 
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
@@ -14,7 +15,7 @@ from misfault.formats.corridor.lines import read_line
 from misfault.formats.corridor.pylon_table import read_lines, read_pylons
 from misfault.formats.corridor.subcalc import read_subcalc
 from misfault.formats.corridor.terrain_file import TerrainFile, read_terrain
-from misfault.formats.text import find_file
+from misfault.formats.text import is_confined, named_file
 from misfault.formats.toml_table import Reader, Table, given, look_up, read_toml
 from misfault.units import UnitSystem
 
@@ -49,7 +50,10 @@ def load_corridor(
             corridor, ground = _read(
                 read_toml(file) if file.suffix.casefold() == ".toml" else {"pylons": file.name}, file
             )
-        corridor = located(replace(corridor, crs=crs or corridor.crs))
+        corridor = replace(corridor, crs=crs or corridor.crs)
+        if corridor.crs and is_confined(file.parent) and not re.fullmatch(r"(?i)(epsg:)?\d+", corridor.crs):
+            refuse([Problem("crs", 'must be a code here, like "EPSG:32633", since a definition can name files')])
+        corridor = located(corridor)
         corridor = read_terrain(ground._replace(path=Path(terrain)) if terrain else ground, corridor)
         if (
             corridor.terrain is None
@@ -87,19 +91,15 @@ def _with_tables(
     lines = dict(lines)
     for name, line in lines.items():
         if isinstance(file := look_up(line, ["pylons"]), str):
-            pylons, system, doubts = read_pylons(_beside(folder, file))
+            pylons, system, doubts = read_pylons(named_file(folder, file))
             lines[name] = {key: value for key, value in line.items() if key.casefold() != "pylons"} | {"pylons": pylons}
             warnings += doubts
     if isinstance(file := look_up(document, ["pylons"]), str):
-        listed, system, doubts = read_lines(_beside(folder, file))
+        listed, system, doubts = read_lines(named_file(folder, file))
         refuse(Problem(f"lines.{name}", f"is in {file} too. Keep one") for name in listed if name in lines)
         lines |= listed
         warnings += doubts
     return {key: value for key, value in document.items() if key.casefold() != "lines"} | {"lines": lines}, system
-
-
-def _beside(folder: Path, name: str) -> Path:
-    return find_file(folder / name.replace("\\", "/"))
 
 
 def _read(document: dict[str, Any], file: Path) -> tuple[Corridor, TerrainFile]:
@@ -126,7 +126,7 @@ def _read(document: dict[str, Any], file: Path) -> tuple[Corridor, TerrainFile]:
     title, crs, tolerance = top.text("title") or file.stem, top.text("crs"), top.quantity("tolerance", limits.TOLERANCE)
     name = ground.text("file")
     terrain = TerrainFile(
-        _beside(file.parent, name) if name else None,
+        named_file(file.parent, name) if name else None,
         **given(
             neighbours=ground.count("neighbours", limits.NEIGHBOURS),
             exponent=ground.quantity("exponent", limits.EXPONENT),

@@ -12,6 +12,7 @@ from misfault.formats.case_file import SECTIONS, Source
 from misfault.formats.case_wires import read_conductor, read_structure
 from misfault.formats.sag_file import load_sag_table
 from misfault.formats.spans.columns import CURRENTS, PLACES, ROLES, Cell
+from misfault.formats.text import named_file
 from misfault.formats.toml_table import Table, given
 from misfault.line.conductor import Conductor
 from misfault.line.sag_table import SagTable
@@ -122,7 +123,7 @@ def _sag_table(defaults: Table) -> SagTable | None:
     if (name := defaults.text("sag_table")) is None:
         return None
     try:
-        return load_sag_table(defaults.reader.folder / name.replace("\\", "/"))
+        return load_sag_table(named_file(defaults.reader.folder, name))
     except InputError as error:
         defaults.reader.problems += error.problems
         return None

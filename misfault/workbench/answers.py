@@ -1,0 +1,105 @@
+"""The quick questions that a page asks as its user types. Each takes the tab's work, and keeps none of it."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from threading import Lock
+from typing import Any
+
+from misfault import fields
+from misfault.errors import InputError, MisfaultError
+from misfault.formats.case_file import Source, checked_case, read_source
+from misfault.formats.case_wires import wire_names
+from misfault.formats.section_file import load_section
+from misfault.formats.text import unfenced
+from misfault.formats.toml_table import look_up, read_toml
+from misfault.report import plane_report, profile_report
+from misfault.report.blocks import Bullets, Report
+from misfault.report.documents import html_bytes
+from misfault.swing.case import Case
+from misfault.swing.simulation import simulate
+from misfault.workbench.editing import edited
+from misfault.workbench.forms import case_form, section_form
+from misfault.workbench.span_view import rest_view, swing_view
+from misfault.workbench.uploads import Uploads, described
+
+Work = Mapping[str, Any]
+Answer = dict[str, Any]
+_DRAWING = Lock()  # matplotlib's style is the whole process's
+_PLANE_POINTS = (201, 131)
+
+
+def _units(work: Work) -> Any:
+    return work.get("units") if work.get("units") in ("si", "us") else None
+
+
+def _with_edits(uploads: Uploads, work: Work) -> tuple[Work, dict[str, Any]]:
+    """And what its text then says."""
+    with uploads.opened(work) as path:
+        document = read_toml(path)
+    if not work.get("edits"):
+        return work, document
+    return _with_edits(
+        uploads, {**work, "edits": None, "text": edited(unfenced(work["text"]), document, work["edits"])}
+    )
+
+
+def _case(uploads: Uploads, work: Work) -> Case:
+    with uploads.opened(work) as path:
+        return checked_case(read_source(path), _units(work))
+
+
+def edit_case(uploads: Uploads, work: Work) -> Answer:
+    (work, document), case, problems = _with_edits(uploads, work), None, []
+    try:
+        case = _case(uploads, work)
+    except InputError as error:
+        problems = described(error.problems, work["name"])
+    names = case.wire_names if case else wire_names(Source(document).top())
+    return {
+        "text": work["text"],
+        "form": case_form(document, names, case),
+        "problems": problems,
+        "view": case and rest_view(case),
+    }
+
+
+def swing(uploads: Uploads, work: Work) -> Answer:
+    return swing_view(simulate(_case(uploads, work)))
+
+
+def edit_section(uploads: Uploads, work: Work) -> Answer:
+    form, problems = [], []
+    if not work["name"].casefold().endswith(".fld"):
+        work, document = _with_edits(uploads, work)
+        form = section_form(document) if look_up(document, ["span"]) is None else []
+    try:
+        with uploads.opened(work) as path:
+            load_section(path)
+    except InputError as error:
+        problems = described(error.problems, work["name"])
+    return {"text": work["text"], "form": form, "problems": problems}
+
+
+def section_page(uploads: Uploads, work: Work) -> Answer:
+    """Its profile or, if the work asks for the `plane`, maps of E and B."""
+    with uploads.opened(work) as path:
+        section = load_section(path)
+    section = replace(section, units=_units(work) or section.units)
+    with _DRAWING:
+        if work.get("plane"):
+            found = fields.plane(section, points=_PLANE_POINTS)
+            blocks = [*plane_report.details(found, plane_report.Maps(("b", "e")))[:2]]
+        else:
+            profile = fields.profile(section)
+            verdict, *findings = profile_report.findings(profile)
+            warnings = [Bullets(profile.warnings, warning=True)] if profile.warnings else []
+            blocks = [verdict, *warnings, profile_report.profile_plot(profile), *findings]
+    return {"html": html_bytes(Report("", "", blocks)).decode()}
+
+
+def warm_up(uploads: Uploads, example: str) -> None:
+    """Load or compile the kernels before the first page asks for them."""
+    with suppress(MisfaultError, OSError):
+        for model in ("flexible", "rigid"):
+            swing(uploads, {"name": "case.toml", "text": example.replace('model = "both"', f'model = "{model}"')})

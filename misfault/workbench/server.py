@@ -1,0 +1,174 @@
+"""The workbench's routes, and serving them on loopback."""
+
+import json
+import os
+import signal
+import socket
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.resources import files
+from pathlib import Path
+from threading import Thread
+from typing import Any
+
+import uvicorn
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.routing import Route
+
+from misfault.errors import InputError, MisfaultError, Problem
+from misfault.formats import toml_table
+from misfault.formats.corridor.template import NEW_CORRIDOR
+from misfault.formats.new_case import NEW_SECTION, new_case_text
+from misfault.formats.spans.template import template_files
+from misfault.formats.text import decoded
+from misfault.workbench import answers, forms
+from misfault.workbench.guard import Guard, limited_body
+from misfault.workbench.jobs import Job, Jobs
+from misfault.workbench.screen_view import screen_view
+from misfault.workbench.uploads import MOST_BYTES, Uploads, checked_name, described
+
+_USUAL_PORT = 8750
+_MOST_QUESTION_BYTES = 4_000_000
+# Stated, since Windows takes them from its registry, which often has them wrong.
+_MEDIA_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".json": "application/json",
+    ".pdf": "application/pdf",
+}
+_QUESTIONS = {
+    "case": answers.edit_case,
+    "swing": answers.swing,
+    "section": answers.edit_section,
+    "fields": answers.section_page,
+}
+
+
+class _Routes:
+    def __init__(self, root: Path) -> None:
+        self.uploads = Uploads(root)
+        self.jobs = Jobs(self.uploads)
+        self.pages = {file.name: file.read_bytes() for file in files("misfault.workbench").joinpath("static").iterdir()}
+
+    async def page(self, request: Request) -> Response:
+        if (name := request.path_params.get("name", "index.html")) not in self.pages:
+            raise HTTPException(404)
+        return Response(self.pages[name], media_type=_MEDIA_TYPES[Path(name).suffix])
+
+    async def examples(self, _: Request) -> Response:
+        table = b"".join(template_files(Path("spans.csv"), "us")["spans.csv"]).decode()
+        texts = {"case": new_case_text("us"), "section": NEW_SECTION, "corridor": NEW_CORRIDOR, "table": table}
+        return JSONResponse({**texts, "choices": forms.choices()})
+
+    async def upload(self, request: Request) -> Response:
+        name, content = checked_name(request.query_params.get("name", "")), await limited_body(request, MOST_BYTES)
+        is_edited = Path(name).suffix.casefold() in (".toml", ".fld")
+        if is_edited and len(content) > toml_table.MOST_BYTES:
+            raise InputError(
+                Problem("", "is larger than the limit of 1 MB. Check that it is the right file", file=name)
+            )
+        return JSONResponse(
+            {"key": self.uploads.keep(content), "text": decoded(content, Path(name)) if is_edited else None}
+        )
+
+    async def ask(self, request: Request) -> Response:
+        if (question := _QUESTIONS.get(request.path_params["question"])) is None:
+            raise HTTPException(404)
+        work = await _work(request)
+        try:
+            return JSONResponse(await run_in_threadpool(question, self.uploads, work))
+        except InputError as error:
+            return JSONResponse({"problems": described(error.problems, work["name"])})
+
+    async def start(self, request: Request) -> Response:
+        return JSONResponse({"key": await run_in_threadpool(self.jobs.start, await _work(request))})
+
+    def _job(self, request: Request) -> Job:
+        if (job := self.jobs.by_key.get(request.path_params["key"])) is None:
+            raise HTTPException(404, "This result is no longer kept. Run it again.")
+        return job
+
+    async def job(self, request: Request) -> Response:
+        if request.method == "DELETE":
+            await run_in_threadpool(self._job(request).cancel)
+        return JSONResponse(self._job(request).status())
+
+    def ranked_spans(self, request: Request) -> Response:
+        if "screen.csv" not in (job := self._job(request)).files:
+            raise HTTPException(404)
+        return JSONResponse({**screen_view(job.files), "summary": job.events["verdict"]})
+
+    async def result(self, request: Request) -> Response:
+        if (file := self._job(request).files.get(request.path_params["name"])) is None:
+            raise HTTPException(404)
+        return FileResponse(file, media_type=_MEDIA_TYPES.get(file.suffix, "application/octet-stream"))
+
+
+async def _work(request: Request) -> dict[str, Any]:
+    kinds = {"name": str, "text": str, "files": dict, "edits": list, "options": dict, "command": str, "sheet": str}
+    with suppress(ValueError, RecursionError):
+        work = json.loads(await limited_body(request, _MOST_QUESTION_BYTES))
+        if (
+            isinstance(work, dict)
+            and "name" in work
+            and all(isinstance(work[key], kind) for key, kind in kinds.items() if key in work)
+        ):
+            return {"command": "", **work}
+    raise HTTPException(400, "The request is not one that the workbench's page makes.")
+
+
+def _refusal(_: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return JSONResponse({"problems": described([Problem("", error.detail)])}, error.status_code)
+    return JSONResponse(
+        {"problems": described(error.problems if isinstance(error, InputError) else [Problem("", str(error))])}
+    )
+
+
+def _listening(port: int | None) -> socket.socket:
+    for wanted in (_USUAL_PORT, 0) if port is None else (port,):
+        try:
+            return socket.create_server(("127.0.0.1", wanted))
+        except OSError as error:
+            reason = os.strerror(error.errno or 0)
+    raise MisfaultError(f"cannot serve on port {port}: {reason}. Give another --port, or leave it out.")
+
+
+def serve(port: int | None, announce: Callable[[str], None]) -> None:
+    """Until Ctrl-C. Uploads and results go when it ends."""
+    with (
+        _listening(port) as listener,
+        tempfile.TemporaryDirectory(prefix="misfault-", ignore_cleanup_errors=True) as root,
+    ):
+        routes, port = _Routes(Path(root).resolve()), listener.getsockname()[1]
+        app = Starlette(
+            routes=[
+                Route("/", routes.page),
+                Route("/static/{name}", routes.page),
+                Route("/examples", routes.examples),
+                Route("/uploads", routes.upload, methods=["PUT"]),
+                Route("/ask/{question}", routes.ask, methods=["POST"]),
+                Route("/jobs", routes.start, methods=["POST"]),
+                Route("/jobs/{key}", routes.job, methods=["GET", "DELETE"]),
+                Route("/jobs/{key}/summary", routes.ranked_spans),
+                Route("/jobs/{key}/{name}", routes.result),
+            ],
+            exception_handlers={HTTPException: _refusal, MisfaultError: _refusal},
+        )
+        Thread(target=answers.warm_up, args=(routes.uploads, new_case_text("us")), daemon=True).start()
+        config = uvicorn.Config(
+            Guard(app, port), log_level="warning", lifespan="off", ws="none", timeout_graceful_shutdown=2
+        )
+        announce(f"http://127.0.0.1:{port}/")
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that being ended cleans up too
+        try:
+            with suppress(KeyboardInterrupt):
+                uvicorn.Server(config).run([listener])
+        finally:
+            routes.jobs.cancel_all()

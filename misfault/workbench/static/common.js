@@ -1,0 +1,93 @@
+// What every page uses: making elements, the tab's saved work, and talking to the server.
+
+/** Text only ever goes in as text, so nothing that a file holds can become markup. */
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children.filter((child) => child !== null && child !== undefined && child !== false));
+  return made;
+}
+
+export const part = (page, name) => page.querySelector(`[data-part=${name}]`);
+export const button = (text, onclick, className = "") => element("button", { type: "button", onclick, className }, text);
+
+// Session storage outlives a reload, and belongs to one tab.
+export const work = JSON.parse(sessionStorage.getItem("misfault") ?? "{}");
+
+export function save() {
+  try {
+    sessionStorage.setItem("misfault", JSON.stringify(work));
+  } catch {
+    // It is full. The work is still on the page.
+  }
+}
+
+export const problem = (text) => ({ key: "", message: text, text });
+export const problemItems = (problems) => problems.map((one) => element("li", {}, one.text));
+
+/** The server's answer, or one with `problems` if there is none. Null if it was aborted. */
+export async function request(method, address, body, signal) {
+  try {
+    const response = await fetch(address, { method, body, signal });
+    return response.status === 500 ? { problems: [problem("The workbench failed. Its window has the details.")] } : await response.json();
+  } catch (error) {
+    if (error.name === "AbortError") return null;
+    return { problems: [problem("The workbench does not answer. Start it again with: misfault workbench")] };
+  }
+}
+
+export const ask = (question, about, signal) =>
+  request("POST", `/ask/${question}`, JSON.stringify({ ...about, units: work.units }), signal);
+
+/** Asks only the latest: an earlier question that is still open is answered with null. */
+export function latest() {
+  let controller;
+  return (question, about) => {
+    controller?.abort();
+    controller = new AbortController();
+    return question ? ask(question, about, controller.signal) : null;
+  };
+}
+
+export function download(address, name) {
+  element("a", { href: address, download: name }).click();
+}
+
+const MOST_BYTES = 50e6;
+
+/** Returns each file's key and, of one that can be edited, its text; or the problems. */
+export async function upload(files) {
+  const found = { keys: {}, texts: {}, problems: [] };
+  for (const file of files) {
+    const answer = file.size > MOST_BYTES
+      ? { problems: [problem(`${file.name}: is larger than the workbench's limit of 50 MB. Use the command line`)] }
+      : await request("PUT", `/uploads?name=${encodeURIComponent(file.name)}`, file);
+    found.problems.push(...(answer.problems ?? []));
+    found.keys[file.name] = answer.key;
+    if (typeof answer.text === "string") found.texts[file.name] = answer.text;
+  }
+  return found;
+}
+
+/** A button that opens files, and a list for what is wrong with them. Nothing is opened unless all can be. */
+export function opener(label, onOpened) {
+  const input = element("input", { type: "file", multiple: true, hidden: true, ariaLabel: label });
+  const problems = element("ul", { className: "problems", role: "alert" });
+  input.onchange = async () => {
+    const found = await upload([...input.files]);
+    input.value = "";
+    problems.replaceChildren(...problemItems(found.problems));
+    if (!found.problems.length && Object.keys(found.keys).length) onOpened(found);
+  };
+  return { controls: [button(label, () => input.click()), input], problems };
+}
+
+/** Shows a report without its title and margins, which the page has its own of. */
+export function embed(frame, source) {
+  const scrolled = frame.contentWindow?.scrollY ?? 0;
+  frame.onload = () => {
+    const rules = "body { margin: 8px auto; font-size: 14px; max-width: 1000px } h1, .subtitle { display: none }";
+    frame.contentDocument.head.append(element("style", {}, rules));
+    frame.contentWindow.scrollTo(0, scrolled);
+  };
+  return Object.assign(frame, source);
+}
