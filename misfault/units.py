@@ -107,6 +107,7 @@ HEAT_CAPACITY = _kind("a heat capacity per length", {
 })  # fmt: skip
 VOLTAGE = _kind("a voltage", {"V|volt|volts": Unit(1), "kV|kilovolts": Unit(1e3)})
 POWER = _kind("a power", {"W|watt|watts": Unit(1), "kW": Unit(1e3), "MW": Unit(1e6), "GW": Unit(1e9)})
+APPARENT_POWER = _kind("an apparent power", {"VA": Unit(1), "kVA": Unit(1e3), "MVA": Unit(1e6)})
 REACTIVE_POWER = _kind("a reactive power", {"var|vars": Unit(1), "kvar": Unit(1e3), "Mvar": Unit(1e6)})
 RESISTIVITY = _kind("a resistivity", {"ohm·m|ohmm|ohm-m|ohm.m|ohm*m|ohm-metres|ohm-meters": Unit(1)})
 ELECTRIC_FIELD = _kind("an electric field", {"V/m": Unit(1), "kV/m": Unit(1e3)})

@@ -29,6 +29,7 @@ from misfault.units import split_list
 
 if TYPE_CHECKING:
     from misfault.fields import Corridor
+    from misfault.formats.corridor.places import Places
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="The 3-D magnetic field of lines over terrain.")
 _PLANE_POINTS = 300  # across, by default
@@ -45,6 +46,10 @@ def _load(model: Path, terrain: Path | None, crs: str | None, units: Units | Non
 
 def _deliver(result: Any, model: Path, command: str, out: Path | None, as_json: bool) -> None:
     terminal.deliver(result, terminal.output_folder(out, as_json, f"{model.stem}-{command}"), as_json)
+
+
+def _warned(result: Any, *tables: "Places") -> Any:
+    return replace(result, warnings=(*result.warnings, *(warning for table in tables for warning in table.warnings)))
 
 
 def new(
@@ -82,7 +87,7 @@ def points(
             result = replace(
                 result, _comparison=compare(places.measured, result.b_rms, numbers, options.uncertainty(uncertainty))
             )
-        _deliver(result, model, "points", out, as_json)
+        _deliver(_warned(result, places), model, "points", out, as_json)
 
 
 def path(
@@ -117,7 +122,8 @@ def path(
 
     with terminal.calculating():
         corridor = _load(model, terrain, crs, units)
-        corners = options.corners(corridor, start, end, route, span)
+        places = options.corners(corridor, start, end, route, span)
+        corners = places.points
         refuse(
             [Problem("--height", "cannot be given with corners that have altitudes. Remove one", height)]
             * (height is not None and corners.shape[1] == 3)
@@ -129,13 +135,13 @@ def path(
         result = along_path(
             corridor,
             corners,
-            options.height(height),
+            options.height(height) if places.heights is None or height else places.heights,
             spacing,
             options.levels(levels),
             readings,
             options.uncertainty(uncertainty),
         )
-        _deliver(result, model, "path", out, as_json)
+        _deliver(_warned(result, places), model, "path", out, as_json)
 
 
 def plane(
@@ -247,7 +253,7 @@ def history(
     """The field in time at chosen points, from the owner's records, with daily medians and percentiles."""
     from misfault.fields.corridor.history import field_history
     from misfault.formats.corridor.load_records import read_records
-    from misfault.formats.corridor.places import read_measured
+    from misfault.formats.corridor.places import read_measured, read_places
 
     order: Any = dates and dates.value
     shares = sorted(
@@ -261,12 +267,13 @@ def history(
         readings, walked = read_measured(measured, "time", order) if measured else (None, None)
         if readings and walked:
             readings = readings._replace(places=options.in_space(corridor, walked, height))
-        places, names = options.chosen_points(corridor, at, points_file, height, readings)
+        listed = read_places(points_file) if points_file else None
+        places, names = options.chosen_points(corridor, at, listed, height, readings)
         found = read_records(records, corridor, order)
         result = field_history(
             corridor, found, places, names, options.levels(levels), shares, readings, options.uncertainty(uncertainty)
         )
-        _deliver(result, model, "history", out, as_json)
+        _deliver(_warned(result, *filter(None, (listed, walked))), model, "history", out, as_json)
 
 
 for command in (new, points, path, plane, map_, history):

@@ -40,7 +40,7 @@ def height(text: str | None) -> float:
 
 
 def levels(text: str) -> list[float]:
-    return sorted({limits.B_FIELD.option("--levels", level) for level in units.split_list(text)})
+    return sorted({float(f"{limits.B_FIELD.option('--levels', level):.12g}") for level in units.split_list(text)})
 
 
 def uncertainty(text: str | None) -> "Uncertainty | None":
@@ -90,31 +90,31 @@ def section(corridor: "Corridor", span: str | None, level: float) -> tuple["Tilt
     return placed, 1.5 * float(np.nanmax([*np.nan_to_num(widths[index], nan=60.0), clearance, 1.0]))
 
 
-def corners(corridor: "Corridor", start: str | None, end: str | None, route: Path | None, span: str | None) -> "Floats":
-    import numpy as np
-
-    from misfault.formats.corridor.places import option_place, read_places
-
-    if sum(map(bool, (start or end, route, span))) > 1 or (start is None) != (end is None):
-        raise InputError(Problem("", "Give the path in one way: by both --from and --to, by --route, or by --span"))
-    if route:
-        return read_places(route).points
-    if start and end:
-        first = option_place("--from", start)
-        return np.array([first, option_place("--to", end, (len(first),))])
-    placed, reach = section(corridor, span, levels(LEVELS)[0])
-    return np.asarray(placed.centre[:2] + np.outer([-1, 1], placed.axes[0, :2]) * 10 * np.ceil(reach / 7))
-
-
-def chosen_points(
-    corridor: "Corridor", at: list[str] | None, file: Path | None, above: str | None, readings: "Measured | None"
-) -> tuple["Floats", list[str]]:
-    """And a name for each, unlike the others'."""
+def corners(corridor: "Corridor", start: str | None, end: str | None, route: Path | None, span: str | None) -> "Places":
     import numpy as np
 
     from misfault.formats.corridor.places import Places, option_place, read_places
 
-    groups = [Places(option_place("--at", text)[None]) for text in at or ()] + ([read_places(file)] if file else [])
+    if sum(map(bool, (start or end, route, span))) > 1 or (start is None) != (end is None):
+        raise InputError(Problem("", "Give the path in one way: by both --from and --to, by --route, or by --span"))
+    if route:
+        return read_places(route)
+    if start and end:
+        first = option_place("--from", start)
+        return Places(np.array([first, option_place("--to", end, (len(first),))]))
+    placed, reach = section(corridor, span, levels(LEVELS)[0])
+    return Places(placed.centre[:2] + np.outer([-1, 1], placed.axes[0, :2]) * 10 * np.ceil(reach / 7))
+
+
+def chosen_points(
+    corridor: "Corridor", at: list[str] | None, listed: "Places | None", above: str | None, readings: "Measured | None"
+) -> tuple["Floats", list[str]]:
+    """And a name for each, unlike the others'."""
+    import numpy as np
+
+    from misfault.formats.corridor.places import Places, option_place
+
+    groups = [Places(option_place("--at", text)[None]) for text in at or ()] + ([listed] if listed else [])
     if not groups and readings and readings.places is not None:
         return readings.places[:1], ["the first reading"]
     if not groups:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from misfault.swing.case import Case
 
 BAD_INPUT, FAILED, CONTACT = 2, 1, 3
-_TONE_COLOURS = {"good": "green", "doubtful": "yellow", "bad": "red"}
+_TONE_COLOURS = {"good": "green", "doubtful": "yellow", "bad": "red", "plain": "cyan"}
 
 
 class Units(StrEnum):

@@ -5,7 +5,7 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
@@ -72,6 +72,11 @@ class Sheet:
             if others:
                 self.complain(self.header, f'could be the {role}, as could "{first.heading}". Keep one', others[0])
         return {role: columns[0] for role, columns in found.items()}
+
+    def unused(self, used: Collection[Column]) -> list[str]:
+        """A warning that names the other columns, if there are any."""
+        headings = ", ".join(f'"{column.heading}"' for column in columns_of(self.header) if column not in used)
+        return [f"These columns of {Path(self.file).name} are not used: {headings}."] if headings else []
 
     def quantity(self, row: Row, column: Column, quantity: Quantity, frequency: float = 60.0) -> float | None:
         """A cell's SI value, in its own unit or else its column's."""

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from misfault.units import DISPLAYS, UnitSystem
 
-Tone = Literal["good", "doubtful", "bad"]
+Tone = Literal["good", "doubtful", "bad", "plain"]  # a plain result passes no judgement
 
 
 @dataclass(frozen=True)

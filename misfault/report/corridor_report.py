@@ -35,7 +35,7 @@ def _verdict(result: CorridorFields) -> Verdict:
             f" The strongest field is {field_text(result.b_rms[peak], system)}, at "
             f"{place_text(result.points[peak], system)}."
         )
-    return Verdict("FIELD", sentence, "doubtful" if result.warnings else "good")
+    return Verdict("FIELD", sentence, "plain")
 
 
 def _band_row(band: Band) -> tuple[Any, ...]:

@@ -48,7 +48,7 @@ def findings(result: FieldHistory) -> list[Block]:
         (name, *own, *(str((medians[:, index] > level).sum()) for level in result.levels))
         for index, (name, own) in enumerate(zip(result.names[:_MOST_ROWS], figures, strict=False))
     ]
-    verdict = Verdict("FIELD", sentence, "doubtful" if result.warnings else "good")
+    verdict = Verdict("FIELD", sentence, "plain")
     return [verdict, table(columns, rows, system), *corridor_text.comparison_blocks(result.comparison, system)]
 
 

@@ -53,7 +53,7 @@ def findings(result: Solution) -> list[Block]:
     gradient = show(result.surface_gradients[worst], "gradient", section.units)
     sentence = f"Wire {section.active[worst].name} has the greatest surface gradient, {gradient} rms."
     return [
-        Verdict("SOLVED", sentence, "doubtful" if result.warnings else "good"),
+        Verdict("SOLVED", sentence, "plain"),
         table(_WIRE_COLUMNS, _wire_rows(result), section.units),
         *_matrix(result, "Potential coefficients", result.potential_coefficients, "elastance"),
         *_matrix(result, "Capacitances", result.capacitances, "capacitance"),

@@ -71,7 +71,7 @@ def findings(result: Plane) -> list[Block]:
     )
     rows, columns = fields.offsets.shape
     sentence = f"{columns} by {rows} points, at offsets from {' to '.join(across)} and heights from {' to '.join(up)}."
-    return [Verdict("FIELDS", sentence, "doubtful" if result.warnings else "good")]
+    return [Verdict("FIELDS", sentence, "plain")]
 
 
 def spreadsheet(result: Plane) -> Spreadsheet:

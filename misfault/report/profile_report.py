@@ -35,7 +35,7 @@ def _verdict(result: Profile) -> Verdict:
     height = show(section.survey.height, "height", section.units)
     sentence = f"At a height of {height}, the profile peaks with {peaks or 'no value'}."
     if result.within_limit is None or limit is None:
-        return Verdict("FIELDS", sentence, "doubtful" if result.warnings else "good")
+        return Verdict("FIELDS", sentence, "plain")
     where = "At and beyond the edges of the right-of-way" if result.edges else "Across the line"
     if any(map(math.isnan, result.limit_shares.values())):
         return Verdict("NOT JUDGED", f"{where}, the profile passes through a wire. Choose another height.", "bad")

@@ -24,11 +24,7 @@ def findings(result: Signatures) -> list[Block]:
         for name, sort in _SORTS.items()
     )
     sentence = f"The path has {len(result.time):,} samples, and peaks with {peaks}. {approach_sentence(result)}"
-    return [
-        Verdict("FLOWN", sentence, "doubtful" if result.warnings else "good")
-        if result.approach.clear
-        else Verdict("STRIKE", sentence, "bad")
-    ]
+    return [Verdict("FLOWN", sentence, "plain") if result.approach.clear else Verdict("STRIKE", sentence, "bad")]
 
 
 def track_columns(time: Floats, track: Floats) -> dict[tuple[str, str | None], Floats]:

@@ -166,3 +166,45 @@ def test_the_template_maps_with_its_bands_in_three_dimensions(command, tmp_path)
     assert command("corridor", "map", "corridor.toml", "--step", "5 m")[::2] == (0, "")
     assert "image/png" in (tmp_path / "reports" / "corridor-map" / "report.html").read_text(encoding="utf-8")
     assert "limit is" in command("corridor", "map", "corridor.toml", "--step", "1 cm").err
+
+
+def test_columns_of_points_are_used_or_named(answer):
+    assert answer("points", "x (m),y (m),height above ground (m)\n0,0,7")["z_m"] == [7]
+    assert '"roof (m)"' in answer("points", "x (m),y (m),roof (m)\n0,0,7")["warnings"][-1]
+
+
+def test_a_route_keeps_its_heights(answer, case_file):
+    route = case_file("x (m),y (m),height (m)\n0,-10,2\n0,10,6", name="route.csv")
+    assert answer("path", "", "--route", route, "--step", "10 m")["z_m"] == [2, 4, 6]
+
+
+def test_a_step_that_passes_over_a_band_is_a_warning(answer):
+    across = "--from", "150 m, -250 m", "--to", "150 m, 250 m", "--step"
+    assert "passes over" in answer("path", "", *across, "100 m")["warnings"][0]
+    assert not answer("path", "", *across, "2 m")["warnings"]
+    assert "too long to draw" in answer("map", "", "--step", "40 m")["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "data;ora;current (A)\n25/03/2024;14:00;1000\n25/03/2024;15:00;500",
+        "date,time,current (A)\n25/03/2024,14.00,1000\n25/03/2024,15.00,500",
+        "date,hour,current (A)\n2024-03-25,14,1000\n2024-03-25,15,500",
+        "time,current (A)\n2024-03-25 14:00 CET,1000\n2024-03-25 3:00 pm CET,500\n2024-03-25 16:00 CET,-9999",
+        "time,power (MVA),voltage (kV)\n2024-03-25 14:00,173.2050808,100\n2024-03-25 15:00,86.6025404,100",
+        "time,power (MW),voltage (kV),phase (deg)\n2024-03-25 14:00,173.2050808,100,5\n2024-03-25 "
+        "15:00,86.6025404,100,5",
+    ],
+)
+def test_records_as_owners_keep_them(answer, corridor, table):
+    found = answer("history", table, *AT)
+    assert found["time"] == ["2024-03-25T14:00:00", "2024-03-25T15:00:00"]
+    assert np.ravel(found["b_rms_t"]) == pytest.approx(field(corridor(), (10, 5, 1)) * [1, 0.5], rel=1e-6, abs=0)
+
+
+def test_times_that_could_mislead_are_refused(answer, case_file):
+    assert "could be several" in answer("history", "time,current (A)\n24-03-25 00:00,1\n24-03-26 00:00,2", *AT)
+    records = "time,current (A)\n2024-03-25T00:00+01:00,100\n2024-03-25T02:00+01:00,500"
+    readings = case_file("time,measured (uT)\n2024-03-25T00:30Z,1", name="m.csv")
+    assert "one clock" in answer("history", records, *AT, "--measured", readings)

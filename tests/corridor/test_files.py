@@ -180,3 +180,18 @@ def test_without_the_extra_the_rest_is_written_and_the_command_is_named(corridor
     result = fields.corridor_points(corridor(before=UTM), POINTS)
     assert 'pip install ".[gis]"' in result.warnings[0] and math.isfinite(result.b_rms[0])
     assert {path.suffix for path in write_report(result, tmp_path)} == {".html", ".pdf", ".json", ".csv", ".xlsx"}
+
+
+def test_a_circuit_or_an_insulator_may_be_written_once(case_file):
+    def table(every_row):
+        rows = [
+            f"{x},{x},0,{circuit if every_row or phase == 'r' else ''},{phase},{side * 5},{height},900,{circuit * 300},"
+            + "2" * (every_row or (circuit, phase) == (1, "r"))
+            for x in (0, 300)
+            for circuit, side in ((1, 1), (2, -1))
+            for phase, height in zip("rst", (20, 25, 30), strict=True)
+        ]
+        header = "pylon,x (m),y (m),circuit,phase,offset (m),height (m),a (m),current (A),insulator (m)"
+        return load_corridor(case_file("\n".join([header, *rows]), name="pylons.csv"))
+
+    assert field(table(False), *POINTS).tolist() == field(table(True), *POINTS).tolist()

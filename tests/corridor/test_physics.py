@@ -89,6 +89,7 @@ def test_a_map_is_within_a_thousandth_of_the_plain_sum_everywhere(name, tmp_path
         CASES / "corridor-crossing.toml" if name == "crossing" else double_circuit(tmp_path, 3, 35)
     )
     sizes = []
+    monkeypatch.setattr(summation, "_FEW_PAIRS", 0)
     monkeypatch.setattr(
         summation, "direct_field", lambda pieces, points: sizes.append(len(points)) or direct_field(pieces, points)
     )

@@ -134,7 +134,14 @@ def corridor_map(
     notes = [f"The terrain does not cover {(~known).sum():,} of the map's points, which are left out."] * (
         not known.all()
     )
-    if not rings and _touches_edge(mask, grid.cells[~(found.b_rms < levels[0])]):
+    widths = dict.fromkeys(((band.line, band.level) for band in bands), 0.0)
+    for band in bands:
+        widths[band.line, band.level] = max(widths[band.line, band.level], sum(band.at_height))
+    if any(0 < width < 2 * step for width in widths.values()):
+        notes.append(
+            "The step is too long to draw every band, so the map may miss one or break it up. Give a shorter one."
+        )
+    if not rings and step < (margin or 0.0) / 2 and _touches_edge(mask, grid.cells[~(found.b_rms < levels[0])]):
         notes.append("A band goes on beyond the edge of the map. Give a wider margin.")
     if np.isnan([band.at_height + band.at_any_height for band in bands]).any():
         farthest = show(FARTHEST, "length", corridor.units)

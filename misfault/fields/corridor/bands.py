@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from misfault.compiled import Floats
-from misfault.fields.corridor.model import Corridor
+from misfault.fields.corridor.model import Corridor, Line
 from misfault.fields.corridor.stringing import strung
 from misfault.fields.corridor.summation import rms, summed_field
 
 LEVELS = (3e-6, 1e-5)
 FARTHEST = 500.0
 _STATIONS = np.linspace(0, 1, 13)
-_HEIGHTS = np.linspace(0, 1, 5)
+_OVER_TERRAIN, _MOST_SECTIONS = 4.0, 5000  # metres between sections, and how many a line may have
+_ALONG_CENTRE = np.linspace(0, 1, 401)
 _INSIDE, _OUTSIDE = np.linspace(0, 1, 6)[:-1], np.geomspace(0.05, FARTHEST, 100)
 
 
@@ -53,28 +54,54 @@ def _reach(offsets: Floats, values: Floats, level: float, own: Floats) -> Floats
     return np.asarray(np.where(is_unknown, np.nan, np.where(start < 0, 0.0, edge))[..., 0])
 
 
+def _stations(corridor: Corridor, line: Line, height: float) -> Floats:
+    """Where the sections lie, in shares of each span. One is where the field is strongest, as at a crossing."""
+    ahead = np.diff(line.places, axis=0)
+    count = int(np.linalg.norm(ahead, axis=1).max() / _OVER_TERRAIN) if corridor.terrain else 0
+    even = np.linspace(0, 1, max(len(_STATIONS), min(count, _MOST_SECTIONS // len(ahead))))
+    centres = line.places[:-1, None] + _ALONG_CENTRE[:, None] * ahead[:, None]
+    values = strength(corridor, corridor.above_ground(centres.reshape(-1, 2), height)).reshape(len(ahead), -1)
+    return np.column_stack([np.tile(even, (len(ahead), 1)), _ALONG_CENTRE[np.nan_to_num(values).argmax(axis=1)]])
+
+
+def _sections(line: Line, stations: Floats, offsets: Floats) -> Floats:
+    """Places in plan, (spans, stations, sides, offsets, 2)."""
+    centres = line.places[:-1, None] + stations[..., None] * np.diff(line.places, axis=0)[:, None]
+    lefts = np.column_stack([-np.sin(line.directions), np.cos(line.directions)])
+    return np.asarray(centres[:, :, None, None] + np.outer([1, -1], offsets)[..., None] * lefts[:, None, None, None])
+
+
+def _altitudes(spans: list[Floats], live: list[int], stations: Floats) -> Floats:
+    """Of each live wire, from the lowest: (spans, stations, wires)."""
+    found = [
+        [np.interp(shares, np.linspace(0, 1, span.shape[1]), span[wire, :, 2]) for wire in live]
+        for span, shares in zip(spans, stations, strict=True)
+    ]
+    return np.sort(np.transpose(found, (0, 2, 1)))
+
+
+def _beside_wires(corridor: Corridor, line: Line, spans: list[Floats], live: list[int], offsets: Floats) -> Floats:
+    """The strongest field at the wires' altitudes and between them. Sag hardly changes it, so few sections serve."""
+    stations = np.tile(_STATIONS[::2], (len(spans), 1))
+    altitudes = _altitudes(spans, live, stations)
+    altitudes = altitudes[..., np.append(True, np.diff(altitudes).max(axis=(0, 1)) > 0.01)]
+    altitudes = np.concatenate([altitudes, (altitudes[..., 1:] + altitudes[..., :-1]) / 2], axis=-1)
+    east, north = np.moveaxis(_sections(line, stations, offsets)[..., None, :], -1, 0)
+    points = np.stack(np.broadcast_arrays(east, north, altitudes[:, :, None, None]), axis=-1)
+    return np.asarray(strength(corridor, points).max(axis=-1))
+
+
 def band_widths(corridor: Corridor, levels: Sequence[float], height: float) -> list[Band]:
-    """From thirteen sections of each span, square to it. A band that joins another line's runs on through that one."""
-    wires, bands = strung(corridor), []
-    for line, spans in zip(corridor.lines, wires.spans, strict=True):
-        ahead = np.diff(line.places, axis=0)
-        lefts = ahead[:, ::-1] * (-1, 1) / np.linalg.norm(ahead, axis=1, keepdims=True).clip(1e-9)
-        centres = line.places[:-1, None] + _STATIONS[:, None] * ahead[:, None]  # (spans, stations, 2)
-        altitudes = np.array([
-            [np.interp(_STATIONS, np.linspace(0, 1, span.shape[1]), edge(span[..., 2], axis=0)) for span in spans]
-            for edge in (np.min, np.max)
-        ])  # fmt: skip
-        width = max(abs(fixing.offset) for pylon in line.pylons for fixing in pylon.fixings)
-        offsets = np.append(width * _INSIDE, width + _OUTSIDE)
-        places = centres[:, :, None, None] + np.outer([1, -1], offsets)[..., None] * lefts[:, None, None, None]
+    """From sections square to each span. A band that joins another line's runs on through that one."""
+    bands = []
+    for line, spans in zip(corridor.lines, strung(corridor).spans, strict=True):
+        live = [index for index, wire in enumerate(line.wires) if wire.phasor]
+        width = max(abs(pylon.fixings[wire].offset) for pylon in line.pylons for wire in live)
+        stations, offsets = _stations(corridor, line, height), np.append(width * _INSIDE, width + _OUTSIDE)
+        places = _sections(line, stations, offsets)
         low = corridor.above_ground(places.reshape(-1, 2), height).reshape(*places.shape[:-1], 3)
-        # Beside the wires every other section is enough, since their sag hardly changes the field there.
-        aloft = np.repeat(low[:, ::2, ..., None, :], len(_HEIGHTS), axis=-2)
-        aloft[..., 2] = (altitudes[0, :, ::2, None] + _HEIGHTS * np.diff(altitudes, axis=0)[0, :, ::2, None])[
-            :, :, None, None
-        ]
-        at_height, at_wires = strength(corridor, low), strength(corridor, aloft).max(axis=-1)
-        own = width + np.nan_to_num(np.abs(altitudes[1][..., None] - low[..., 0, 2]))
+        at_height, at_wires = strength(corridor, low), _beside_wires(corridor, line, spans, live, offsets)
+        own = width + np.nan_to_num(np.abs(_altitudes(spans, live, stations)[..., -1:] - low[..., 0, 2]))
         for level in levels:
             below = _reach(offsets, at_height, level, own).max(axis=1)
             beside = _reach(offsets, at_wires, level, np.array(width + _OUTSIDE[0])).max(axis=1)

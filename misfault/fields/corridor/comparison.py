@@ -25,6 +25,7 @@ class Measured(NamedTuple):
     places: Floats | None = None  # (n, 2) or (n, 3)
     distances: Floats | None = None
     times: Floats | None = None
+    zones: frozenset[str] = frozenset()
 
 
 class Comparison(NamedTuple):

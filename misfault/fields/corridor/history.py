@@ -26,6 +26,7 @@ class Records(NamedTuple):
     times: Floats
     currents: Complexes
     warnings: tuple[str, ...] = ()
+    zones: frozenset[str] = frozenset()
 
 
 class Day(NamedTuple):
@@ -155,6 +156,14 @@ def field_history(
         )
     comparison = None
     if measured and measured.times is not None:
+        if measured.zones != records.zones and not (measured.zones and measured.zones < records.zones):
+            one, other = (", ".join(sorted(zones)) or "none" for zones in (records.zones, measured.zones))
+            message = (
+                f"names the time zone {other}, and the records {one}. Times are taken as written, so put both on one "
+                "clock"
+            )
+            refuse([Problem("measured", message)] * bool(measured.zones and records.zones))
+            notes.append(f"The file of readings {message}.")
         there = basis[:, :1] if measured.places is None else _basis(corridor, measured.places)
         fields = (_currents_at(records, measured.times, interval).T[..., None] * there).sum(axis=0)
         comparison = compare(measured, rms(np.ascontiguousarray(fields)), measured.times, uncertainty)

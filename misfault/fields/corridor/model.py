@@ -12,6 +12,7 @@ from misfault.fields.corridor.terrain import SpotHeights, Terrain
 from misfault.units import UnitSystem
 
 TOLERANCE = 0.005
+SHORTEST_RUN = 0.01  # a span that is shorter in plan goes straight up
 
 
 class Circuit(NamedTuple):
@@ -64,9 +65,19 @@ class Line:
 
     @cached_property
     def headings(self) -> Floats:
-        """Of each pylon, were it to face halfway between its spans."""
-        ahead = np.exp(1j * np.angle(np.diff(self.places @ [1, 1j])))
-        return np.asarray(np.angle(np.append(ahead, ahead[-1]) + np.insert(ahead, 0, ahead[0])))
+        """Of each pylon, were it to face halfway between its spans. Pylons in one place, as at a riser, face alike."""
+        ahead = np.diff(self.places @ [1, 1j])
+        runs = np.flatnonzero(np.abs(ahead) >= SHORTEST_RUN)
+        if not len(runs):
+            return np.zeros(len(self.pylons))
+        units, after = ahead[runs] / np.abs(ahead[runs]), np.searchsorted(runs, np.arange(len(self.pylons)))
+        return np.asarray(np.angle(units[after.clip(max=len(runs) - 1)] + units[(after - 1).clip(0)]))
+
+    @cached_property
+    def directions(self) -> Floats:
+        """Of each span in plan, anticlockwise from x."""
+        ahead = np.diff(self.places @ [1, 1j])
+        return np.where(np.abs(ahead) >= SHORTEST_RUN, np.angle(ahead), self.headings[:-1])
 
     @cached_property
     def lefts(self) -> Floats:

@@ -15,8 +15,10 @@ from misfault.fields.corridor.comparison import Comparison, Measured, Uncertaint
 from misfault.fields.corridor.model import Corridor
 from misfault.fields.corridor.stringing import strung
 from misfault.fields.polylines import checked_points
+from misfault.units import show
 
 MOST_POINTS = 10_000_000
+_FINE_STEP, _MOST_FINE_POINTS = 0.5, 200_000  # at which a path is checked for what its own step misses
 
 
 class Grid(NamedTuple):
@@ -181,10 +183,10 @@ def _with_cut_bands(found: CorridorFields, is_cut: Any) -> CorridorFields:
 
 
 def along_path(
-    corridor: Corridor, route: Floats, height: float, step: float, levels: Sequence[float],
+    corridor: Corridor, route: Floats, height: float | Floats, step: float, levels: Sequence[float],
     measured: Measured | None = None, uncertainty: Uncertainty | None = None,
 ) -> CorridorFields:  # fmt: skip
-    """`route` has its corners: (n, 2) to follow the ground at `height`, or (n, 3)."""
+    """`route` has its corners: (n, 2) to follow the ground at `height`, which may be each one's, or (n, 3)."""
     corners = np.append(0, np.linalg.norm(np.diff(route, axis=0), axis=1).cumsum())
     if not corners[-1] > 0:
         refuse([Problem("path", "has no length. Give two different places")])
@@ -192,7 +194,8 @@ def along_path(
 
     def at(distances: Floats) -> Floats:
         places = np.column_stack([np.interp(distances, corners, column) for column in route.T])
-        return places if route.shape[1] == 3 else corridor.above_ground(places, height)
+        heights = np.interp(distances, corners, np.broadcast_to(height, len(corners)))
+        return places if route.shape[1] == 3 else corridor.above_ground(places, heights)
 
     distances = np.append(np.arange(0, corners[-1] - 1e-6 * step, step), corners[-1])
     refuse_unknown_ground(points := at(distances))
@@ -205,8 +208,22 @@ def along_path(
             measured.distances,
             uncertainty,
         )
-    details = {"_height": None if route.shape[1] == 3 else height, "_distances": distances, "_comparison": comparison}
-    return _with_cut_bands(sampled(corridor, points, _kind="path", _levels=levels, **details), [0, -1])
+    level_height = None if route.shape[1] == 3 or np.ptp(height) else float(np.max(height))
+    details = {"_height": level_height, "_distances": distances, "_comparison": comparison}
+    found = _with_cut_bands(sampled(corridor, points, _kind="path", _levels=levels, **details), [0, -1])
+    if step <= _FINE_STEP:
+        return found
+    distances = np.union1d(distances, np.arange(0, corners[-1], max(_FINE_STEP, corners[-1] / _MOST_FINE_POINTS)))
+    fine = sampled(corridor, at(distances), _distances=distances)
+    if np.nanmax(fine.b_rms) > 1.05 * np.nanmax(found.b_rms) or any(
+        len(fine._stretches(level)) != len(found._stretches(level)) for level in levels
+    ):
+        peak = show(np.nanmax(fine.b_rms), "flux density", corridor.units)
+        note = (
+            f"The step passes over a peak or a band: between the points the field reaches {peak}. Give a shorter one."
+        )
+        return replace(found, warnings=(*found.warnings, note))
+    return found
 
 
 def on_plane(
@@ -229,11 +246,6 @@ def on_plane(
 def mid_span(corridor: Corridor, line: int, span: int) -> Tilt:
     """Upright and square to a span, through the middle of its wires, as seen when facing along it."""
     wires = strung(corridor).spans[line][span].mean(axis=0)
-    middle, ahead = (
-        (wires[len(wires) // 2] + wires[(len(wires) - 1) // 2]) / 2,
-        np.diff(corridor.lines[line].places[span : span + 2], axis=0)[0],
-    )
-    east, north = corridor.lines[line].places[span] + ahead / 2
-    return Tilt(
-        (float(east), float(north), float(middle[2])), math.atan2(ahead[1], ahead[0]) - math.pi / 2, math.pi / 2
-    )
+    middle = (wires[len(wires) // 2] + wires[(len(wires) - 1) // 2]) / 2
+    east, north = corridor.lines[line].places[span : span + 2].mean(axis=0).tolist()
+    return Tilt((east, north, float(middle[2])), corridor.lines[line].directions[span] - math.pi / 2, math.pi / 2)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from misfault import limits
 from misfault.compiled import Complexes, Floats
 from misfault.errors import InputError, Problem, refuse
-from misfault.fields.corridor.model import Corridor, Fixing, Line, LineWire
+from misfault.fields.corridor.model import SHORTEST_RUN, Corridor, Fixing, Line, LineWire
 from misfault.fields.polylines import Pieces
 from misfault.line.catenary import MOST_BEND, depths, parameter_of_sag
 from misfault.units import show
@@ -57,7 +57,7 @@ def _feet(corridor: Corridor, line: Line) -> Floats:
 
 
 def _parameter(run: float, climb: float, fixing: Fixing) -> float:
-    if run < 0.01 or not (fixing.sag or fixing.parameter):  # a riser goes straight up
+    if run < SHORTEST_RUN or not (fixing.sag or fixing.parameter):
         return math.inf
     if fixing.sag:
         return parameter_of_sag(run, climb, fixing.sag) if fixing.sag <= limits.DEEPEST_SAG * run else 0.0

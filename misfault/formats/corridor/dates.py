@@ -15,9 +15,10 @@ from misfault.formats.tables import Sheet
 DateOrder: TypeAlias = Literal["dmy", "mdy"]
 TIME_NAMES = {
     "date": ("date", "day", "data"),
-    "time": ("time", "timestamp", "time stamp", "datetime", "date time", "date/time", "date and time", "hour"),
+    "time": ("time", "timestamp", "time stamp", "datetime", "date time", "date/time", "date and time", "hour", "ora"),
 }
-_CLOCK = r"(?<![\d:])(\d{1,2})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap])?\.?m?\.?\s*(z|utc|[+-]\d\d:?\d\d)?"
+_ZONE = r"[a-z]{1,4}|(?:utc|gmt)?[+-]\d\d:?\d\d"
+_CLOCK = rf"(?<![\d:])(\d\d?)[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?(?:m\.?)?(?![a-z]))?\s*({_ZONE})?"
 _STAMP = re.compile(rf"(?i)(.*?)(?:[\s,t]*{_CLOCK})?")
 _MONTHS = {
     name: number
@@ -43,6 +44,8 @@ def _midnights(text: str) -> dict[str, float]:
     readings = {"dmy": parts[::-1], "mdy": parts}
     if months or is_year_first:
         readings = {order: [*months, *parts] for order in readings}
+    if not (months or is_year_first) and re.fullmatch(r"\d\d-\d\d-\d\d", text):
+        return {}  # its year could be first or last
     found = {}
     for order, (month, day) in readings.items():
         try:
@@ -66,19 +69,35 @@ def _readings(text: str) -> tuple[dict[str, float], float]:
     return _midnights(day), round(3600 * hours + 60 * minutes + seconds, 2)
 
 
+def _clock(text: str) -> str:
+    """A time of day in a column of its own may be written 14.15, or as a whole hour."""
+    return re.sub(r"^(\d{1,2})$", r"\1:00", re.sub(r"^(\d{1,2})\.(\d\d)$", r"\1:\2", text))
+
+
+def time_zones(sheet: Sheet) -> frozenset[str]:
+    """Those that its times name, as written."""
+    column = list(sheet.roles(TIME_NAMES).values())[-1]
+    zones = (match[6] for row in sheet.rows if (match := _STAMP.fullmatch(row.cell(column.place))) and match[6])
+    return frozenset(re.sub("^(Z|GMT|[+-]0000)$", "UTC", zone.upper().replace(":", "")) for zone in zones)
+
+
 def read_times(sheet: Sheet, order: DateOrder | None) -> Floats:
     """Seconds from 1970, by the file's own clock. A problem is recorded in the sheet."""
-    columns = list(sheet.roles(TIME_NAMES).values())
-    texts = [
-        " ".join(row.cell(column.place) for column in columns).replace(" 00:00:00 ", " ").strip() for row in sheet.rows
-    ]
+    cells = [[row.cell(column.place) for row in sheet.rows] for column in sheet.roles(TIME_NAMES).values()]
+    if len(cells) > 1 and not any(re.fullmatch(r"\d+\.(\d|[6-9]\d)", text) for text in cells[1]):  # not decimal hours
+        cells[1] = list(map(_clock, cells[1]))
+    texts = [" ".join(parts).replace(" 00:00:00 ", " ").strip() for parts in zip(*cells, strict=True)]
     readings = list(map(_readings, texts))
     orders: list[str] = [order] if order else ["dmy", "mdy"]
     for row, text, (days, _) in zip(sheet.rows, texts, readings, strict=True):
         if fitting := [one for one in orders if one in days]:
             orders = fitting
         else:
-            why = "has its day and month the other way round from the rest" if days else "is not a date and time"
+            why = (
+                "has its day and month the other way round from the rest"
+                if days
+                else "is not a date and time, or could be several"
+            )
             sheet.complain(row, f'"{text}" {why}. Write it like 2024-03-25 14:15')
     for row, text, (days, _) in zip(sheet.rows, texts, readings, strict=True) if len(orders) > 1 else ():
         if len(set(days.values())) > 1:

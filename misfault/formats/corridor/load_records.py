@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,18 +12,23 @@ from misfault.compiled import Complexes, Floats
 from misfault.errors import suggestion
 from misfault.fields.corridor.history import Records, stamp
 from misfault.fields.corridor.model import Circuit, Corridor
-from misfault.formats.corridor.dates import TIME_NAMES, DateOrder, read_times
-from misfault.formats.tables import Column, Sheet, columns_of, find_roles, label, read_sheet, with_unit
+from misfault.formats.corridor.dates import TIME_NAMES, DateOrder, read_times, time_zones
+from misfault.formats.tables import Column, Row, Sheet, columns_of, find_roles, label, read_sheet, with_unit
 
 _QUANTITIES = {
     "current": limits.SIGNED_CURRENT,
     "phase": limits.ANGLE,
     "voltage": limits.VOLTAGE,
     "power": limits.POWER._replace(example='"120 MW"', plausible=(0, 5e9)),
+    "apparent power": limits.POWER._replace(kind=units.APPARENT_POWER, example='"120 MVA"', plausible=(0, 5e9)),
     "reactive power": limits.REACTIVE_POWER._replace(plausible=(0, 5e9)),
 }
-_WORDS = re.compile(r"\b(current|phase shift|phase|angle|shift|voltage|(?:re)?active power|power|reactive|[ivupq])\b")
+_WORDS = re.compile(
+    r"\b(current|phase shift|phase|angle|shift|voltage|(?:re)?active power|apparent power|power|reactive|[ivupq])\b"
+)
 _WANTED = 'a column "time", and for each circuit one like "north current (A)" or "north power (MW)"'
+
+_NO_DATA = re.compile(r"-9{4,}(?:[.,][09]*)?")
 
 Series = dict[str, Floats]
 
@@ -52,7 +58,20 @@ def _circuit_named(name: str, circuits: dict[str, int]) -> int | None:
     )
 
 
+def _per_phase(power: Floats, voltage: Floats | float) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(power == 0, 0, power / (math.sqrt(3) * voltage))
+
+
+def _values(sheet: Sheet, column: Column, quantity: limits.Quantity) -> Floats:
+    """With NaN for a logger's mark for no data."""
+    rows = [Row(row.number, []) if _NO_DATA.fullmatch(row.cell(column.place)) else row for row in sheet.rows]
+    return np.array(replace(sheet, rows=rows).numbers(column, quantity, may_be_empty=True))
+
+
 def _currents(series: Series, circuit: Circuit, sheet: Sheet, warnings: list[str]) -> Complexes:
+    if "apparent power" in series and (voltage := series.get("voltage", circuit.voltage)) is not None:
+        series = {"current": _per_phase(series["apparent power"], voltage)} | series
     if "power" in series and "phase" not in series:
         if "reactive power" not in series:
             warnings.append(
@@ -63,8 +82,16 @@ def _currents(series: Series, circuit: Circuit, sheet: Sheet, warnings: list[str
         if "current" in series:
             return np.asarray(np.abs(series["current"]) * turn)
         if (voltage := series.get("voltage", circuit.voltage)) is not None:
-            with np.errstate(divide="ignore", invalid="ignore"):
-                return np.asarray(np.where(power == 0, 0, np.abs(power) / (math.sqrt(3) * voltage)) * turn)
+            return np.asarray(_per_phase(np.abs(power), voltage) * turn)
+    if (
+        "current" not in series
+        and "power" in series
+        and (voltage := series.get("voltage", circuit.voltage)) is not None
+    ):
+        if "reactive power" not in series:
+            warnings.append(f"{circuit.name}'s phase is taken as its current's shift, and its power factor as 1.")
+        size = np.hypot(series["power"], series.get("reactive power", 0.0))
+        series = series | {"current": _per_phase(np.copysign(size, series["power"]), voltage)}
     if "current" not in series:
         sheet.complain(
             sheet.header,
@@ -89,7 +116,7 @@ def _by_circuit(sheet: Sheet, corridor: Corridor, warnings: list[str]) -> dict[i
         elif role in found.setdefault(number, {}):
             sheet.complain(sheet.header, f"is a second record of that {role}. Keep one", column)
         else:
-            found[number][role] = np.array(sheet.numbers(column, _QUANTITIES[role], may_be_empty=True))
+            found[number][role] = _values(sheet, column, _QUANTITIES[role])
     if not found:
         sheet.complain(sheet.header, f"names no circuit. It needs {_WANTED}. {known}")
     warnings += [f"These columns of the records are not used: {', '.join(unused)}. {known}."] * bool(unused)
@@ -147,4 +174,4 @@ def read_records(path: Path, corridor: Corridor, order: DateOrder | None) -> Rec
             f"{len(repeated):,} time(s) come twice, as when a clock is set back, the first at {stamp(repeated[0])}. "
             "Both are kept."
         )
-    return Records(every.real[is_whole], currents[is_whole], tuple(warnings))
+    return Records(every.real[is_whole], currents[is_whole], tuple(warnings), time_zones(sheet))

@@ -11,20 +11,30 @@ from misfault.compiled import Floats
 from misfault.errors import InputError, Problem
 from misfault.fields.corridor.comparison import RESOLUTION, Measured
 from misfault.fields.corridor.model import Corridor
-from misfault.formats.corridor.dates import TIME_NAMES, DateOrder, read_times
+from misfault.formats.corridor.dates import TIME_NAMES, DateOrder, read_times, time_zones
 from misfault.formats.corridor.gis import from_degrees
 from misfault.formats.corridor.pylon_table import PLACE_NAMES
-from misfault.formats.tables import MOST_BYTES, Column, Sheet, find_roles, label, read_sheet, with_unit
+from misfault.formats.tables import MOST_BYTES, Column, Sheet, columns_of, find_roles, label, read_sheet, with_unit
 from misfault.formats.text import file_error, read_text
 
 _READINGS = {
-    "measured": ("measured", "b", "b rms", "measured b", "b measured", "reading", "field", "flux density"),
-    "uncertainty": ("uncertainty", "sigma", "σ", "sd", "error"),
+    "measured": (
+        "measured",
+        "b",
+        "b rms",
+        "measured b",
+        "b measured",
+        "reading",
+        "field",
+        "flux density",
+        "measured field",
+    ),
+    "uncertainty": ("uncertainty", "sigma", "σ", "sd", "error", "std dev", "standard deviation"),
 }
 _NAMES = {
     **PLACE_NAMES,
-    "z": ("z", "altitude", "elevation"),
-    "height": ("height",),
+    "z": ("z", "altitude", "alt", "elevation", "elev"),
+    "height": ("height", "height above ground", "above ground", "agl"),
     "name": ("name", "id", "point", "label"),
 }
 
@@ -36,6 +46,7 @@ class Places(NamedTuple):
     heights: Floats | None = None
     names: tuple[str, ...] = ()
     measured: Measured | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def _places(sheet: Sheet) -> Places:
@@ -46,9 +57,14 @@ def _places(sheet: Sheet) -> Places:
     heights = (
         np.array(sheet.numbers(roles["height"], limits.ANY_HEIGHT)) if "height" in roles and "z" not in roles else None
     )
-    return Places(
-        points, heights, tuple(label(row.cell(roles["name"].place)) for row in sheet.rows) if "name" in roles else ()
-    )
+    names = tuple(label(row.cell(roles["name"].place)) for row in sheet.rows) if "name" in roles else ()
+    used = [column for role, column in roles.items() if role != "height" or heights is not None]
+    used += [
+        column
+        for columns in find_roles(columns_of(sheet.header), _READINGS | TIME_NAMES).values()
+        for column in columns
+    ]
+    return Places(points, heights, names, warnings=tuple(sheet.unused(used)))
 
 
 def _readings(sheet: Sheet, roles: dict[str, Column]) -> Measured:
@@ -87,7 +103,7 @@ def read_measured(path: Path, along: str, order: DateOrder | None = None) -> tup
     if along == "distance":
         measured = measured._replace(distances=np.array(sheet.numbers(roles["distance"], limits.PLACE)))
     else:
-        measured = measured._replace(times=read_times(sheet, order))
+        measured = measured._replace(times=read_times(sheet, order), zones=time_zones(sheet))
     places = _places(sheet) if sheet.roles(PLACE_NAMES).keys() == {"x", "y"} else None
     sheet.refuse_problems()
     return measured, places
@@ -112,7 +128,9 @@ def _polygons(shape: Any) -> list[Any]:
 def read_outline(path: Path, corridor: Corridor) -> list[Floats]:
     """Rings in the model's coordinates, from a table of corners or from GeoJSON polygons in WGS 84."""
     if path.suffix.casefold() not in (".geojson", ".json"):
-        return [read_places(path).points[:, :2]]
+        if len(corners := read_places(path).points[:, :2]) < 3:
+            raise file_error(path, f"has {len(corners)} corner(s), and an outline needs three or more")
+        return [corners]
     if corridor.crs is None:
         raise file_error(path, 'is in degrees, so the model needs its coordinate system, like crs = "EPSG:32633"')
     text = read_text(path, MOST_BYTES)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from misfault import limits, units
-from misfault.formats.tables import Column, Row, Sheet, columns_of, find_roles, label, read_sheet, with_unit
+from misfault.formats.tables import Column, Row, Sheet, find_roles, label, read_sheet, with_unit
 from misfault.formats.toml_table import Exact
 from misfault.units import UnitSystem
 
@@ -51,10 +51,7 @@ class _Pylons:
         self.roles: dict[str, Column] = {
             role: column for role, column in self.sheet.roles(_NAMES).items() if role in usable
         }
-        unused = [
-            f'"{column.heading}"' for column in columns_of(self.sheet.header) if column not in self.roles.values()
-        ]
-        self.warnings = [f"These columns of {path.name} are not used: {', '.join(unused)}."] if unused else []
+        self.warnings = self.sheet.unused(self.roles.values())
 
     def text(self, row: Row, role: str) -> str:
         return label(row.cell(self.roles[role].place)) if role in self.roles else ""
@@ -85,8 +82,16 @@ def read_pylons(path: Path) -> tuple[list[Document], UnitSystem, list[str]]:
     return pylons, table.system(), table.warnings
 
 
+def _share_insulator(held: Document, wires: Document) -> None:
+    """One that is given on a single row of a pylon is that of all its phases. An earth wire has none."""
+    phases = [values for wire, values in held.items() if wires[wire]["phase"][:1] not in "egn"]
+    if len(stated := [values["insulator"] for values in phases if "insulator" in values]) == 1:
+        for values in phases:
+            values["insulator"] = stated[0]
+
+
 def read_lines(path: Path) -> tuple[Document, UnitSystem, list[str]]:
-    """Whole lines, a row for each wire of each pylon. An empty line or pylon is the one above."""
+    """Whole lines, a row for each wire of each pylon. An empty line, pylon or circuit is the one above."""
     table = _Pylons(
         path,
         {"x", "y", "phase", "offset", "height"},
@@ -96,7 +101,7 @@ def read_lines(path: Path) -> tuple[Document, UnitSystem, list[str]]:
     lines: Document = {}
     firsts: dict[tuple[str, str], Row] = {}
     spellings: dict[str, str] = {}
-    name, key = path.stem, ""
+    name, key, circuit = path.stem, "", "1"
     for row in table.sheet.rows:
         name = table.text(row, "line") or name
         name = spellings.setdefault(name.casefold(), name)
@@ -104,9 +109,10 @@ def read_lines(path: Path) -> tuple[Document, UnitSystem, list[str]]:
         key = table.text(row, "pylon") or ("pylon" not in table.roles and place) or key
         line = lines.setdefault(name, {"wires": {}, "circuits": {}, "pylons": {}})
         pylon = line["pylons"].setdefault(key.casefold(), {"name": table.text(row, "pylon"), "wires": {}})
-        firsts.setdefault((name, key.casefold()), row)
+        if firsts.setdefault((name, key.casefold()), row) is row:
+            circuit = "1"
         table.fill(pylon, row, _OF_PYLON, "pylon")
-        circuit, phase = table.text(row, "circuit").casefold() or "1", table.text(row, "phase").casefold()
+        circuit, phase = table.text(row, "circuit").casefold() or circuit, table.text(row, "phase").casefold()
         wire = next(
             wire
             for repeat in range(len(pylon["wires"]) + 1)
@@ -126,5 +132,6 @@ def read_lines(path: Path) -> tuple[Document, UnitSystem, list[str]]:
                 table.sheet.complain(firsts[name, key], message)
             first = next(iter(pylon["wires"].values()))
             pylon |= {role: first[role] for role in ("sag", "catenary_parameter") if role in first}  # for those without
+            _share_insulator(pylon["wires"], line["wires"])
         line["pylons"] = list(line["pylons"].values())
     return lines, table.system(), table.warnings

@@ -1,17 +1,21 @@
 """Terrain from a raster or from a table of spot heights."""
 
+import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from misfault.compiled import Floats
 from misfault.fields.corridor.model import Corridor
 from misfault.fields.corridor.terrain import Raster, SpotHeights
 from misfault.formats.corridor.gis import extra, located
 from misfault.formats.corridor.places import read_places
-from misfault.formats.text import file_error
+from misfault.formats.tables import MOST_BYTES
+from misfault.formats.text import file_error, read_text
 from misfault.units import FOOT, show
 
 # Only formats that hold their own cells: a virtual raster could name a file anywhere, or an address.
@@ -27,12 +31,38 @@ class TerrainFile(NamedTuple):
     unit: str | None = None  # of a raster's altitudes
 
 
+def _is_altitude(values: Floats) -> NDArray[np.bool_]:
+    """Anything else is a mark for no data."""
+    return (values > -900) & (values < 9000)
+
+
+def _bare_spots(path: Path, corridor: Corridor) -> Floats | None:
+    """An .xyz file may have no header. It is then in the model's units."""
+    if path.suffix.casefold() != ".xyz":
+        return None
+    lines = read_text(path, MOST_BYTES).splitlines()
+    try:
+        spots = np.array([re.split(r"[\s,;]+", line.strip()) for line in lines if line.strip()], float)
+    except ValueError:
+        return None
+    return spots * _model_unit(corridor) if spots.shape[1:] == (3,) and np.isfinite(spots[:, :2]).all() else None
+
+
+def _model_unit(corridor: Corridor) -> float:
+    return corridor.crs_unit if corridor.crs else FOOT if corridor.units == "us" else 1.0
+
+
 def read_terrain(file: TerrainFile, corridor: Corridor) -> Corridor:
     if file.path is None:
         return corridor
     if file.path.suffix.casefold() in _DRIVERS:
         return _with_raster(file.path, file.unit, corridor)
-    spots = read_places(file.path, needs_altitude=True).points
+    spots = _bare_spots(file.path, corridor)
+    spots = read_places(file.path, needs_altitude=True).points if spots is None else spots
+    if not (is_known := _is_altitude(spots[:, 2])).any():
+        raise file_error(file.path, "has no altitudes from -900 to 9000 m. Check its units")
+    lacking = f"{(~is_known).sum():,} spot height(s) are marks for no data, such as -9999, and are left out."
+    spots, corridor = spots[is_known], replace(corridor, warnings=corridor.warnings + (lacking,) * (not is_known.all()))
     places = np.concatenate([line.places for line in corridor.lines])
     low, high = spots[:, :2].min(axis=0), spots[:, :2].max(axis=0)
     outside = np.maximum(low - places, places - high).max(axis=1)
@@ -74,7 +104,7 @@ def _cells(path: Path, source: Any, scale: float, corridor: Corridor) -> Raster:
     """The cells round the lines, on a grid of the model's own system."""
     from rasterio import Affine, warp, windows
 
-    metres = corridor.crs_unit if corridor.crs else FOOT if corridor.units == "us" else 1.0
+    metres = _model_unit(corridor)
     places = np.concatenate([line.places for line in corridor.lines])
     low, high = (places.min(axis=0) - _SURROUNDINGS) / metres, (places.max(axis=0) + _SURROUNDINGS) / metres
     is_foreign = bool(source.crs and corridor.crs) and source.crs != corridor.crs
@@ -117,7 +147,7 @@ def _cells(path: Path, source: Any, scale: float, corridor: Corridor) -> Raster:
     elif altitudes.size:
         altitudes = source.read(1, window=window, masked=True).astype(np.float32).filled(np.nan)
     altitudes = (altitudes * source.scales[0] + source.offsets[0]) * scale
-    altitudes[~((altitudes > -900) & (altitudes < 9000))] = np.nan  # a mark for no data that the file does not declare
+    altitudes[~_is_altitude(altitudes)] = np.nan
     if np.isnan(altitudes).all():
         raise file_error(path, "has no altitudes near the pylons. Check the coordinate systems, and that x is east")
     to_cells = np.array(~transform).reshape(3, 3)[:2] / (metres, metres, 1)

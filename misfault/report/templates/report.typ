@@ -1,6 +1,8 @@
 #let report = json(bytes(sys.inputs.report))
 #let grey = rgb("#55616d")
-#let tones = (good: ("#1b7a43", "#e8f5ed"), doubtful: ("#b36b00", "#fff5e0"), bad: ("#b3261e", "#fdecea"))
+#let tones = (
+  good: ("#1b7a43", "#e8f5ed"), doubtful: ("#b36b00", "#fff5e0"), bad: ("#b3261e", "#fdecea"), plain: ("#3a5f8a", "#edf2f8"),
+)
 #let toned(tone, body) = block(
   width: 100%, inset: 9pt, fill: rgb(tones.at(tone).at(1)), stroke: (left: 4pt + rgb(tones.at(tone).at(0))), body,
 )
