@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib.style
@@ -16,6 +17,7 @@ from misfault.report.palette import INK
 from misfault.units import DISPLAYS, UnitSystem
 
 WIDTH = 8.6  # inches
+SIZE = ContextVar("SIZE", default=1.0)  # below 1, the text of a figure stays legible in a narrow place
 
 _STYLE: dict[str, Any] = {
     "font.size": 9,
@@ -41,7 +43,7 @@ def new_figure(height: float, width: float = WIDTH) -> Iterator[Figure]:
     """A figure in the reports' style, whatever the user's own settings. Draw and save it inside the block."""
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield Figure(figsize=(width, height), layout="constrained")
+        yield Figure(figsize=(width * SIZE.get(), height * SIZE.get()), layout="constrained")
 
 
 def picture(figure: Figure, caption: str) -> Picture:
@@ -59,6 +61,6 @@ def shown(values: ArrayLike, sort: str, system: UnitSystem) -> NDArray[np.float6
 def legend_above(figure: Figure, entries: dict[str, Any]) -> None:
     """A legend of these labels and artists, in rows above the plots."""
     labels = [f" {label}" for label in entries]  # matplotlib hides a label that starts with "_"
-    columns = max(min(len(labels), 110 // (max(map(len, labels)) + 8)), 1)
+    columns = max(min(len(labels), int(110 * SIZE.get()) // (max(map(len, labels)) + 8)), 1)
     figure.set_figheight(figure.get_figheight() + 0.2 * ((len(labels) - 1) // columns))
     figure.legend(list(entries.values()), labels, loc="outside upper center", ncols=columns, handletextpad=0.3)

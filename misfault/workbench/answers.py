@@ -16,6 +16,7 @@ from misfault.formats.toml_table import look_up, read_toml
 from misfault.report import plane_report, profile_report
 from misfault.report.blocks import Bullets, Report
 from misfault.report.documents import html_bytes
+from misfault.report.drawing import SIZE
 from misfault.swing.case import Case
 from misfault.swing.simulation import simulate
 from misfault.workbench.editing import edited
@@ -86,6 +87,7 @@ def section_page(uploads: Uploads, work: Work) -> Answer:
     with uploads.opened(work) as path:
         section = load_section(path)
     section = replace(section, units=_units(work) or section.units)
+    SIZE.set(0.72)  # in this request's own context
     with _DRAWING:
         if work.get("plane"):
             found = fields.plane(section, points=_PLANE_POINTS)

@@ -57,6 +57,7 @@ def _plot(
         {
             "name": name,
             "colour": colour(first_colour + order.index(name)),
+            "leads": name == names[0],
             "points": _curve(result.history.time, shown(series[name], sort, system)),
         }
         for name in order

@@ -85,7 +85,7 @@ export function opener(label, onOpened) {
 export function embed(frame, source) {
   const scrolled = frame.contentWindow?.scrollY ?? 0;
   frame.onload = () => {
-    const rules = "body { margin: 8px auto; font-size: 14px; max-width: 1000px } h1, .subtitle { display: none }";
+    const rules = "body { margin: 8px auto; font-size: 14px; max-width: 1000px } h1, .subtitle { display: none } th, td { padding-inline: .45em }";
     frame.contentDocument.head.append(element("style", {}, rules));
     frame.contentWindow.scrollTo(0, scrolled);
   };

@@ -16,7 +16,7 @@ export class Editor {
     this.groups = element("div");
     this.text = element("textarea", { rows: 24, spellcheck: false, ariaLabel: "The whole file", value: this.file.text });
     this.text.oninput = () => this.replace({ ...this.file, text: this.text.value, isChanged: true });
-    const whole = element("details", { className: "group" }, element("summary", {}, "The whole file, with what the form does not show"), this.text);
+    const whole = element("details", { className: "group" }, element("summary", {}, "The whole file, as text"), this.text);
     part(page, "editor").append(this.problems, this.groups, whole);
     const open = opener("Open…", (found) => this.open(found));
     this.reportProblems = open.problems;
@@ -127,7 +127,7 @@ export class Editor {
   showButtons(row, { title, add, remove }) {
     const wanted = [
       add && [add.label, () => this.edit(add.path, add.value)],
-      remove && [`Clear ${title.split(",")[0].toLowerCase()}`, () => this.edit(remove, null)],
+      remove && [`Remove ${title.split(",")[0].toLowerCase()}`, () => this.edit(remove, null)],
     ].filter(Boolean);
     if (row.children.length !== wanted.length) row.replaceChildren(...wanted.map(([text]) => button(text, null, "link")));
     wanted.forEach(([, act], index) => (row.children[index].onclick = act));

@@ -2,7 +2,7 @@
 
 import { button, element, embed, latest, opener, part, problem, save, upload, work } from "./common.js";
 import { Editor } from "./editor.js";
-import { JobPanel } from "./jobs.js";
+import { JobPanel, reportFrame } from "./jobs.js";
 
 export function sectionPage(page, example) {
   const [state, frames, askLatest] = [part(page, "state"), [part(page, "profile"), part(page, "plane")], latest()];
@@ -31,11 +31,22 @@ export function sectionPage(page, example) {
   return { onShown: () => turn || editor.check(), onUnits: () => turn && editor.check() };
 }
 
+/** The report leads with its table of bands, which would push the map out of sight. */
+function mapFirst(frame) {
+  frame.addEventListener("load", () => {
+    const [table, map] = ["table", "figure"].map((tag) => frame.contentDocument.querySelector(tag));
+    table.before(map);
+    Object.assign(map.querySelector("img").style, { maxHeight: "76vh", objectFit: "contain" });
+  });
+  return frame;
+}
+
 export function corridorPage(page, example) {
   const state = (work.corridor ??= { files: {} });
   const note = element("p", { className: "note" });
-  const panel = new JobPanel(page, ({ model: name, ...options }) =>
-    name ? { command: "corridor map", name, files: state.files, options } : { problems: [problem("Open a corridor first.")] });
+  const jobOf = ({ model: name, ...options }) =>
+    name ? { command: "corridor map", name, files: state.files, options } : { problems: [problem("Open a corridor first.")] };
+  const panel = new JobPanel(page, jobOf, async (key) => [mapFirst(reportFrame(key))]);
 
   function use() {
     const names = Object.keys(state.files).map((name) => [name, name]);
@@ -43,11 +54,11 @@ export function corridorPage(page, example) {
     const options = [
       { name: "model", label: "Corridor", among: names, wide: true },
       { name: "terrain", label: "Terrain", among: [["", "as the corridor says"], ...names], wide: true },
-      { name: "height", label: "Height above the ground", hint: "1 m" },
+      { name: "height", label: "Above the ground", hint: "1 m" },
       { name: "step", label: "Step", hint: "a round one" },
       { name: "levels", label: "Levels of the bands", hint: "3 uT, 10 uT" },
-      { name: "margin", label: "Reach from the lines", hint: "beyond the bands" },
-      { name: "crs", label: "Coordinate system", hint: "as the corridor says" },
+      { name: "margin", label: "Reach from the lines", hint: "past the bands" },
+      { name: "crs", label: "Coordinate system", hint: "its own" },
     ];
     panel.use(state, options, "Map it", "Open a corridor to map its magnetic field above the ground.");
   }

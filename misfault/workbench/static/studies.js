@@ -4,7 +4,7 @@ import { element, part, problem, save, work } from "./common.js";
 import { JobPanel } from "./jobs.js";
 
 export const MODEL = { name: "model", label: "Model", among: [["", "as the file says"], ["both", "both"], ["rigid", "rigid: quicker"], ["flexible", "flexible"]] };
-const KEEP = { name: "keep", label: "As the length varies, keep", among: [["", "the tension"], ["sag", "the sag"]] };
+const KEEP = { name: "keep", label: "With length, keep", among: [["", "the tension"], ["sag", "the sag"]] };
 const pairs = (...examples) => examples.flatMap(([key, value], index) => [
   { name: `key${index}`, label: index ? `And vary (${index + 1})` : "Vary", value: key, offers: "keys" },
   { name: `values${index}`, label: index ? `Over (${index + 1})` : "Over", value, hint: "from:to:step, or a list" },

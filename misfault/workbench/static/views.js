@@ -64,7 +64,9 @@ export function inTime(svg, view, { title, curves, limit }, seek) {
     chart.add("rect", { x: chart.x(start), width: chart.x(Math.min(stop, end)) - chart.x(start), y: top, height: bottom - top, fill: "#ffe9b8", opacity: 0.6 });
   }
   if (limit) chart.line([[0, limit], [end, limit]], "#b3261e", { "stroke-dasharray": "5 3", "stroke-width": 1.2 });
-  for (const { colour, points: [times, values] } of curves) chart.line(times.map((time, index) => [time, values[index]]), colour);
+  for (const { colour, points: [times, values], leads } of curves) {
+    chart.line(times.map((time, index) => [time, values[index]]), colour, { "stroke-width": leads ? 2.2 : 1.3 });
+  }
   const cursor = chart.add("line", { class: "cursor", y1: top, y2: bottom, stroke: "#1d2630" });
   svg.onclick = (event) => seek(chart.valueAt(event.clientX - svg.getBoundingClientRect().left));
   return (_, time) => ["x1", "x2"].forEach((name) => cursor.setAttribute(name, chart.x(time)));
