@@ -147,5 +147,4 @@ def _freed_wires(document: Document, end: str, structure: str) -> Document:
         return document
     wires = look_up(document, ["wires"]) or {}
     freed = {name: _without(wire, end) if name.strip().casefold() in held else wire for name, wire in wires.items()}
-    freed = {name: wire for name, wire in freed.items() if wire or name.strip().casefold() not in held}
-    return _without(document, "wires") | ({"wires": freed} if freed else {})
+    return _without(document, "wires") | {"wires": freed}

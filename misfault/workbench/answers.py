@@ -20,7 +20,7 @@ from misfault.report.drawing import SIZE
 from misfault.swing.case import Case
 from misfault.swing.simulation import simulate
 from misfault.workbench.editing import edited
-from misfault.workbench.forms import case_form, section_form
+from misfault.workbench.forms import case_form, section_form, unshown_keys
 from misfault.workbench.span_view import rest_view, swing_view
 from misfault.workbench.uploads import Uploads, described
 
@@ -59,7 +59,8 @@ def edit_case(uploads: Uploads, work: Work) -> Answer:
     names = case.wire_names if case else wire_names(Source(document).top())
     return {
         "text": work["text"],
-        "form": case_form(document, names, case),
+        "form": (form := case_form(document, names, case)),
+        "unshown": unshown_keys(document, form),
         "problems": problems,
         "view": case and rest_view(case),
     }
@@ -70,7 +71,7 @@ def swing(uploads: Uploads, work: Work) -> Answer:
 
 
 def edit_section(uploads: Uploads, work: Work) -> Answer:
-    form, problems = [], []
+    form, problems, document = [], [], dict[str, Any]()
     if not work["name"].casefold().endswith(".fld"):
         work, document = _with_edits(uploads, work)
         form = section_form(document) if look_up(document, ["span"]) is None else []
@@ -79,7 +80,7 @@ def edit_section(uploads: Uploads, work: Work) -> Answer:
             load_section(path)
     except InputError as error:
         problems = described(error.problems, work["name"])
-    return {"text": work["text"], "form": form, "problems": problems}
+    return {"text": work["text"], "form": form, "unshown": unshown_keys(document, form), "problems": problems}
 
 
 def section_page(uploads: Uploads, work: Work) -> Answer:

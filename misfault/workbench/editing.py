@@ -9,10 +9,7 @@ import tomli_w
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from misfault.formats.case_document import Document, with_value
-from misfault.formats.toml_table import look_up
-
-_LISTS = ("duration", "reclose")
+from misfault.formats.case_document import Document
 
 
 def _removed(table: Document, path: Sequence[str]) -> Document:
@@ -25,15 +22,14 @@ def _removed(table: Document, path: Sequence[str]) -> Document:
     return {name: inner if name == key else value for name, value in table.items() if name != key or not is_emptied}
 
 
-def _changed(document: Document, path: tuple[str, ...], value: Any) -> Document:
-    if value == "" or value is None:
-        return _removed(document, path)
-    if any(not isinstance(look_up(document, path[:depth]), dict | str | None) for depth in range(1, len(path))):
-        return document  # the file has something else where a table belongs, and reading it says so
-    if path[-1] in _LISTS and isinstance(table := look_up(document, path[:-1]), dict):
-        key = next((key for key in table if key.strip().casefold() == path[-1]), path[-1])
-        return with_value(document, path[:-1], {**table, key: value})  # the text is the whole list
-    return with_value(document, path, value)
+def _changed(table: Document, path: Sequence[str], value: Any) -> Document:
+    """Only that key, unlike a study's change: a keystroke must not drop what its neighbours say."""
+    key = next((key for key in table if key.strip().casefold() == path[0]), path[0])
+    if len(path) == 1:
+        return {**table, key: value}
+    inner = {"name": old} if isinstance(old := table.get(key, {}), str) else old
+    # Where the file has something else in a table's place, reading it says so.
+    return {**table, key: _changed(inner, path[1:], value)} if isinstance(inner, dict) else table
 
 
 def _item(value: Any, depth: int) -> Any:
@@ -72,7 +68,8 @@ def edited(text: str, document: Document, edits: Sequence[tuple[Sequence[str], A
     """`document` is what the text says. An empty value removes its key."""
     new = document
     for path, value in edits:
-        new = _changed(new, tuple(name.casefold() for name in path), value)
+        folded = [name.casefold() for name in path]
+        new = _removed(new, folded) if value in ("", None) else _changed(new, folded, value)
     with suppress(TOMLKitError, tomli.TOMLDecodeError, ValueError, KeyError):
         written = tomlkit.parse(text)
         _follow(written, document, new, 1)

@@ -89,11 +89,9 @@ _PROFILE = (
 )
 _ENDS = ("start", "end")
 _NEUTRAL_DROP = 4 * FOOT
-_NEW_EARTH_WIRE = {"offset": "10 ft", "height": "50 ft", "diameter": "0.5 in"}
 _NEW_CIRCUIT = {
     "voltage": "12.47 kV",
     "current": "300 A",
-    "offsets": "40 ft, 44 ft, 48 ft",
     "heights": "30 ft",
     "conductor": "Linnet",
 }
@@ -161,14 +159,31 @@ def _numbered(stem: str) -> Iterator[str]:
     return (f"{stem}{number if number > 1 else ''}" for number in count(1))
 
 
+def unshown_keys(document: Document, form: Sequence[Group]) -> list[str]:
+    """What the file says that no field does, and that may outrank what one does."""
+    shown = {".".join(field["path"]).casefold() for group in form for field in group["fields"]}
+
+    def within(table: Document, prefix: str) -> Iterator[str]:
+        for key, value in table.items():
+            path = prefix + key.strip().casefold()
+            if isinstance(value, dict) and any(other.startswith(f"{path}.") for other in shown):
+                yield from within(value, f"{path}.")
+            elif not {path, f"{path}.name"} & shown and path != "format":
+                yield path
+
+    return list(within(document, "")) if form else []
+
+
 def case_form(document: Document, wire_names: Sequence[str], case: Case | None) -> list[Group]:
     """Without a `case`, the document has a problem, and the places that it implies are not known."""
     wires = {wire.name: wire for wire in case.wires} if case else {}
     lowest = min((place.height for wire in wires.values() for place in (wire.start, wire.end)), default=10.0)
     place = {"offset": "0", "height": show(max(lowest - _NEUTRAL_DROP, 1), "height", case.units if case else "us")}
     neutral = _addition("Add a neutral", "wires", _numbered("n"), wire_names, dict.fromkeys(_ENDS, place))
+    placed = [name for name in wire_names if any(look_up(document, ["wires", name, end]) for end in _ENDS)]
+    note = f"Placed below, whatever the structures: wire {', '.join(placed)}."
     return [
-        _group(document, "Span", [], _SPAN, open=True, add=neutral),
+        _group(document, "Span", [], _SPAN, open=True, add=neutral, note=note * bool(placed)),
         _group(document, "Fault", ["fault"], _FAULT, open=True),
         *(
             _removable(document, f"Wire {name}", ["wires", name], _wire_fields(wires.get(name), case))
@@ -182,8 +197,15 @@ def case_form(document: Document, wire_names: Sequence[str], case: Case | None) 
 
 def section_form(document: Document) -> list[Group]:
     circuits, wires = _names(document, "circuits"), _names(document, "wires")
-    circuit = _addition("Add a circuit", "circuits", _numbered("circuit"), circuits, _NEW_CIRCUIT)
-    earth = _addition("Add an earth wire", "wires", _numbered("earth"), wires, _NEW_EARTH_WIRE)
+    offsets = ", ".join(f"{20 * (len(circuits) + 1) + step} ft" for step in (0, 4, 8))
+    circuit = _addition("Add a circuit", "circuits", map(str, count(2)), circuits, {**_NEW_CIRCUIT, "offsets": offsets})
+    earth = _addition(
+        "Add an earth wire",
+        "wires",
+        _numbered("earth"),
+        wires,
+        {"offset": f"{10 * len(wires)} ft", "height": "55 ft", "diameter": "0.5 in"},
+    )
     return [
         _group(document, "Cross-section", [], [Field("title", "Title"), _FREQUENCY], open=True, add=circuit),
         *(

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import socket
 import tempfile
@@ -73,9 +74,8 @@ class _Routes:
             raise InputError(
                 Problem("", "is larger than the limit of 1 MB. Check that it is the right file", file=name)
             )
-        return JSONResponse(
-            {"key": self.uploads.keep(content), "text": decoded(content, Path(name)) if is_edited else None}
-        )
+        text = decoded(content, Path(name)) if is_edited else _saved_by_notepad(content, Path(name))
+        return JSONResponse({"key": self.uploads.keep(content), "text": text, "crlf": b"\r" in content})
 
     async def ask(self, request: Request) -> Response:
         if (question := _QUESTIONS.get(request.path_params["question"])) is None:
@@ -108,6 +108,14 @@ class _Routes:
         if (file := self._job(request).files.get(request.path_params["name"])) is None:
             raise HTTPException(404)
         return FileResponse(file, media_type=_MEDIA_TYPES.get(file.suffix, "application/octet-stream"))
+
+
+def _saved_by_notepad(content: bytes, name: Path) -> str | None:
+    """The text of a TOML file whose name ends in .txt."""
+    if name.suffix.casefold() == ".txt" and len(content) <= toml_table.MOST_BYTES:
+        with suppress(InputError):
+            return text if re.search(r"(?m)^\s*\[+[\w.]+\]", text := decoded(content, name)) else None
+    return None
 
 
 async def _work(request: Request) -> dict[str, Any]:

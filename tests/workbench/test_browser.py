@@ -52,8 +52,50 @@ def test_what_the_form_does_not_show_is_saved_too(page, case_file, tmp_path):
     text = f'# Checked on site\ntitle = "<b>Mill Road</b>"\n{STRUCTURED}[[spacers]]\nwires = "a-b"\nfraction = "40 %"\n'
     page.locator("#span input[type=file]").set_input_files(case_file(text, name="mill road.toml"))
     expect(box(page, "Length")).to_have_value("255 ft")
+    expect(page.locator("#span aside")).to_contain_text("Also set in the file's text, below: spacers")
+    box(page, "Sag").fill("")
+    expect(verdict(page)).to_contain_text("NO RESULT")
+    page.get_by_role("button", name="Undo").click()
+    expect(box(page, "Sag")).to_have_value("52 in")
     box(page, "Length").fill("240 ft")
     assert downloaded(page, "Save", tmp_path / "saved").read_text(encoding="utf-8") == text.replace("255 ft", "240 ft")
+
+
+def test_a_file_is_opened_or_refused_but_never_passed_over(page, case_file):
+    chooser = page.locator("#span input[type=file]")
+    chooser.set_input_files(CASES / "spans.csv")
+    expect(page.locator("#span aside")).to_contain_text("Nothing was opened")
+    chooser.set_input_files(case_file((CASES / "level-span-slap.toml").read_text(encoding="utf-8"), name="slap.txt"))
+    expect(verdict(page)).to_contain_text("CONTACT")
+
+
+def test_an_edit_waits_for_a_workbench_that_does_not_answer(page):
+    expect(verdict(page)).to_contain_text("CLEAR")
+    page.route("**/ask/*", lambda route: route.abort())
+    box(page, "Current").fill("3600 A")
+    expect(verdict(page)).to_contain_text("NO RESULT")
+    page.reload()
+    page.unroute("**/ask/*")
+    expect(verdict(page)).to_contain_text("CONTACT")
+
+
+def test_each_table_has_its_own_settings_and_its_own_verdict(page, case_file):
+    table = "id,conductor,length (ft),sag (in),spacing (in),current (A),duration (cycles)\n1,ours,150,20,60,1000,6\n"
+    settings = '[conductors]\nours = "336.4 AAC"\n'
+    files = [
+        case_file(text, name=side + ending)
+        for side in ("north", "south")
+        for ending, text in ((".csv", table), (".settings.toml", settings))
+    ]
+    feeder = page.locator("#feeder")
+    go_to(page, "Feeder")
+    feeder.locator("input[type=file]").set_input_files(files)
+    expect(feeder).to_contain_text("From north.csv, with north.settings.toml")
+    expect(feeder.get_by_text("OUT OF DATE")).to_be_hidden()
+    box(page, "Table of spans", "#feeder").select_option("south.csv")
+    expect(feeder.get_by_text("OUT OF DATE")).to_be_visible()
+    feeder.locator("input[type=file]").set_input_files(files[2])
+    expect(feeder).to_contain_text("From south.csv, with south.settings.toml")
 
 
 def test_a_reload_keeps_the_work_and_another_tab_has_its_own(page, address):

@@ -32,10 +32,21 @@ def test_edits_keep_the_comments_in_place_and_the_other_tables(path, keys):
     for key in keys:
         assert EDITS[key] in (look_up(new, key.split(".")), look_up(new, key.split(".")[:-1]))
     assert '[notes]\n# from the survey\nby = "crew 4"\n' in changed
-    assert all(new[table] == old[table] for table in old.keys() - {"wires", *(key.split(".")[0] for key in keys)})
+    assert all(new[table] == old[table] for table in old.keys() - {key.split(".")[0] for key in keys})
 
 
 def test_an_emptied_field_removes_its_key_and_then_its_table():
     text = '[span]\nsag = "52 in"\n\n[weather]\nwind = "20 mph"\n'
-    changed = edited(text, tomllib.loads(text), [(["weather", "wind"], ""), (["span", "tension"], "500 lbf")])
-    assert tomllib.loads(changed) == {"span": {"tension": "500 lbf"}}
+    changed = edited(text, tomllib.loads(text), [(["weather", "wind"], "")])
+    assert tomllib.loads(changed) == {"span": {"sag": "52 in"}}
+
+
+@pytest.mark.parametrize("key", ["span.start.name", "conductor.name", "span.tension"])
+def test_a_slip_that_is_taken_back_leaves_the_file_as_it_was(key):
+    text = original = (
+        '[conductor]\nname = "Tulip"\nmass = "0.25 lb/ft"  # measured\n[wires.a]\nstart = { offset = "-20 in" }\n'
+        '[span]\nsag = "52 in"\nstart = { name = "flat-8ft", spacing = "30 in" }\n'
+    )
+    for value in ("flat-10ft", look_up(tomllib.loads(original), key.split("."))):
+        text = edited(text, tomllib.loads(text), [(key.split("."), value)])
+    assert text == original

@@ -31,7 +31,7 @@ export async function request(method, address, body, signal) {
     return response.status === 500 ? { problems: [problem("The workbench failed. Its window has the details.")] } : await response.json();
   } catch (error) {
     if (error.name === "AbortError") return null;
-    return { problems: [problem("The workbench does not answer. Start it again with: misfault workbench")] };
+    return { isDown: true, problems: [problem("The workbench does not answer. Start it again with: misfault workbench")] };
   }
 }
 
@@ -56,19 +56,20 @@ const MOST_BYTES = 50e6;
 
 /** Returns each file's key and, of one that can be edited, its text; or the problems. */
 export async function upload(files) {
-  const found = { keys: {}, texts: {}, problems: [] };
+  const found = { keys: {}, texts: {}, crlf: {}, problems: [] };
   for (const file of files) {
     const answer = file.size > MOST_BYTES
       ? { problems: [problem(`${file.name}: is larger than the workbench's limit of 50 MB. Use the command line`)] }
       : await request("PUT", `/uploads?name=${encodeURIComponent(file.name)}`, file);
     found.problems.push(...(answer.problems ?? []));
     found.keys[file.name] = answer.key;
+    found.crlf[file.name] = answer.crlf;
     if (typeof answer.text === "string") found.texts[file.name] = answer.text;
   }
   return found;
 }
 
-/** A button that opens files, and a list for what is wrong with them. Nothing is opened unless all can be. */
+/** A button that opens files, and a list for what is wrong with them. `onOpened` may return why it opens none. */
 export function opener(label, onOpened) {
   const input = element("input", { type: "file", multiple: true, hidden: true, ariaLabel: label });
   const problems = element("ul", { className: "problems", role: "alert" });
@@ -76,7 +77,8 @@ export function opener(label, onOpened) {
     const found = await upload([...input.files]);
     input.value = "";
     problems.replaceChildren(...problemItems(found.problems));
-    if (!found.problems.length && Object.keys(found.keys).length) onOpened(found);
+    const refusal = !found.problems.length && Object.keys(found.keys).length ? onOpened(found) : null;
+    if (refusal) problems.replaceChildren(element("li", {}, `Nothing was opened. ${refusal}`));
   };
   return { controls: [button(label, () => input.click()), input], problems };
 }

@@ -1,23 +1,26 @@
 // A file that is edited through a form or as text. The text is the work; the form is a view of it.
 
-import { ask, button, download, element, opener, part, save, work } from "./common.js";
+import { ask, button, download, element, opener, part, request, save, work } from "./common.js";
 import { field, showProblems } from "./form.js";
 import { runToFile } from "./jobs.js";
 
 export class Editor {
   /** `work[kind]` is the file. `onStale` is called at each change, and `onChecked` with the server's answer to the last. */
   constructor(page, kind, example, command, onStale, onChecked) {
-    Object.assign(this, { kind, command, onStale, onChecked, edits: new Map(), fields: new Map(), opened: new Map() });
-    Object.assign(this, { version: 0, asking: null, layout: "" });
+    Object.assign(this, { kind, command, onStale, onChecked, edits: new Map(work[`${kind}Edits`]), fields: new Map(), opened: new Map() });
+    Object.assign(this, { version: 0, asking: null, layout: "", earlier: [] });
     const fresh = () => ({ name: `${kind}.toml`, text: example, files: {} });
     work[kind] ??= fresh();
     this.note = element("p", { className: "note" });
     this.problems = element("ul", { className: "problems", role: "alert" });
+    this.unshown = element("p", { className: "note" });
+    this.undo = button("Undo", () => this.replace({ ...this.earlier.pop(), isChanged: true }, false), "link");
+    addEventListener("beforeunload", (event) => this.file.isChanged && event.preventDefault());
     this.groups = element("div");
     this.text = element("textarea", { rows: 24, spellcheck: false, ariaLabel: "The whole file", value: this.file.text });
     this.text.oninput = () => this.replace({ ...this.file, text: this.text.value, isChanged: true });
     const whole = element("details", { className: "group" }, element("summary", {}, "The whole file, as text"), this.text);
-    part(page, "editor").append(this.problems, this.groups, whole);
+    part(page, "editor").append(this.problems, this.unshown, this.groups, whole);
     const open = opener("Open…", (found) => this.open(found));
     this.reportProblems = open.problems;
     part(page, "files").append(
@@ -40,18 +43,33 @@ export class Editor {
   }
 
   /** A file that cannot be edited is one that this file names, such as a curve or a record. */
-  open({ keys, texts }) {
-    const [name] = Object.keys(texts);
-    if (name && !this.mayReplace()) return;
+  open({ keys, texts, crlf }) {
+    const [name, second] = Object.keys(texts);
+    if (second) return `Choose ${name} or ${second}, not both.`;
     delete keys[name];
-    this.replace(name ? { name, text: texts[name], files: keys } : { ...this.file, files: { ...this.file.files, ...keys } });
+    const file = name ? { name, text: texts[name], files: keys, crlf: crlf[name] } : { ...this.file, files: { ...this.file.files, ...keys } };
+    const isNamed = (other) => file.text.toLowerCase().includes(other.toLowerCase().replace(/\.dat$/, ".cfg"));
+    const stray = Object.keys(keys).find((other) => !isNamed(other));
+    if (stray) return `${stray} is not a file for this page, and ${file.name} does not name it.`;
+    if (!name || this.mayReplace()) this.replace(file);
   }
 
-  replace(file) {
+  remember() {
+    this.earlier = [...this.earlier.slice(-200), { ...this.file }];
+  }
+
+  replace(file, isUndoable = true) {
+    if (isUndoable) this.remember();
     work[this.kind] = file;
     this.edits.clear();
     this.version += 1;
     this.check();
+  }
+
+  /** With the edits that are not in the text yet, so that they outlive a reload too. */
+  keep() {
+    work[`${this.kind}Edits`] = [...this.edits];
+    save();
   }
 
   edit(path, value) {
@@ -65,7 +83,7 @@ export class Editor {
   check() {
     this.isBehind = true;
     this.onStale();
-    save();
+    this.keep();
     this.asking ??= this.catchUp().finally(() => (this.asking = null));
     return this.asking;
   }
@@ -78,22 +96,35 @@ export class Editor {
       answer = await ask(this.kind, { ...this.file, edits: [...edits.values()] });
       if (version !== this.version || answer.text === undefined) continue;
       for (const [key, edit] of edits) if (this.edits.get(key) === edit) this.edits.delete(key);
+      if (answer.text !== this.file.text) this.remember();
       this.file.text = answer.text;
-      save();
+      this.keep();
     }
-    this.show(answer);
+    if (answer.isDown) this.whenBack();
+    else this.show(answer);
     this.onChecked(answer);
   }
 
-  show({ form, problems }) {
+  async whenBack() {
+    if (this.isWaiting) return;
+    this.isWaiting = true;
+    do await new Promise((resolve) => setTimeout(resolve, 2000));
+    while ((await request("GET", "/examples")).isDown);
+    this.isWaiting = false;
+    this.check();
+  }
+
+  show({ form, problems, unshown = [] }) {
     const others = Object.keys(this.file.files);
-    this.note.textContent = this.file.name + (others.length ? `, with ${others.join(", ")}` : "");
+    this.note.replaceChildren(this.file.name, others.length ? `, with ${others.join(", ")}` : "", ...(this.earlier.length ? [" · ", this.undo] : []));
+    this.unshown.textContent = unshown.length ? `Also set in the file's text, below: ${unshown.join(", ")}` : "";
     if (this.text.value !== this.file.text) this.text.value = this.file.text;
     this.groups.hidden = !form;
-    if (!form) this.text.parentElement.open = true;
+    if (!form?.length) this.text.parentElement.open = true;
     const layout = JSON.stringify(form?.map((group) => [group.title, group.fields.length]));
     if (form && layout !== this.layout) this.build(form, layout);
     for (const [index, group] of (form ?? []).entries()) {
+      this.groups.children[index].querySelector(".note").textContent = group.note ?? "";
       this.showButtons(this.groups.children[index].querySelector(".buttons"), group);
       for (const { path, value, hint } of group.fields) {
         const { input } = this.fields.get(path.join(".").toLowerCase());
@@ -108,6 +139,7 @@ export class Editor {
 
   build(form, layout) {
     const focused = [...this.fields].find(([, { input }]) => input === document.activeElement);
+    const pressed = [...this.groups.children].findIndex((group) => group.contains(document.activeElement));
     for (const group of this.groups.children) this.opened.set(group.firstChild.textContent, group.open);
     Object.assign(this, { layout, fields: new Map() });
     this.groups.replaceChildren(...form.map((group) => {
@@ -116,11 +148,11 @@ export class Editor {
         this.fields.set(described.path.join(".").toLowerCase(), made);
         return made.box;
       });
-      const parts = [element("summary", {}, group.title), element("div", { className: "fields" }, ...boxes), element("div", { className: "buttons" })];
+      const parts = [element("summary", {}, group.title), element("div", { className: "fields" }, ...boxes), element("p", { className: "note" }), element("div", { className: "buttons" })];
       return element("details", { className: "group", open: this.opened.get(group.title) ?? group.open }, ...parts);
     }));
     const input = focused && this.fields.get(focused[0])?.input;
-    input?.focus();
+    (input ?? this.groups.children[pressed]?.firstChild)?.focus();
     input?.setSelectionRange(focused[1].input.selectionStart, focused[1].input.selectionEnd);
   }
 
@@ -144,7 +176,7 @@ export class Editor {
     const isWhole = await this.settled();
     const warning = element("li", {}, "The last changes could not be made, and are not in the saved file.");
     this.reportProblems.replaceChildren(...(isWhole ? [] : [warning]));
-    download(URL.createObjectURL(new Blob([this.file.text])), this.file.name);
+    download(URL.createObjectURL(new Blob([this.file.crlf ? this.file.text.replaceAll("\n", "\r\n") : this.file.text])), this.file.name);
     this.file.isChanged = !isWhole;
     save();
   }

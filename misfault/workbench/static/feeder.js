@@ -28,14 +28,20 @@ export function feederPage(page, example, spanEditor) {
   const note = element("p", { className: "note" });
   const opening = element("ul", { className: "problems", role: "alert" });
 
-  function jobOf({ model, sheet, table: name }) {
+  function jobOf({ model, sheet, table: name, settings }) {
     if (!name) return { problems: [problem("Open a table first.")] };
-    const settings = Object.keys(state.files).find((other) => !isTable(other)) ?? "";
-    return { command: "screen", name, sheet, files: state.files, options: { model, settings } };
+    const files = Object.fromEntries(Object.entries(state.files).filter(([other]) => isTable(other) || other === settings));
+    return { command: "screen", name, sheet: sheet.split("#").at(-1), files, options: { model, settings } };
+  }
+
+  /** Those named after the table, or else the last opened that are not named after another. */
+  function settingsFor(name) {
+    const [names, own] = [Object.keys(state.files), (table) => table.replace(/\.\w+$/, ".settings.toml").toLowerCase()];
+    const free = names.filter((one) => !isTable(one) && !names.some((table) => isTable(table) && own(table) === one.toLowerCase()));
+    return names.find((one) => one.toLowerCase() === own(name)) ?? free.at(-1) ?? "";
   }
 
   async function openSpan(span, pressed) {
-    if (!spanEditor.mayReplace()) return;
     Object.assign(pressed, { disabled: true, textContent: `Opening ${span.id}…` });
     const { addresses, problems } = await runToFile({ ...state.ran, options: { ...state.ran.options, case: span.id } }, (name) => !isTable(name));
     Object.assign(pressed, { disabled: false, textContent: span.id });
@@ -43,6 +49,7 @@ export function feederPage(page, example, spanEditor) {
     for (const address of addresses) {
       const text = await (await fetch(address)).text();
       if (!text.startsWith(`# Row ${span.row} `)) continue; // another row has the same id
+      if (!spanEditor.mayReplace()) return;
       spanEditor.replace({ name: decodeURIComponent(address.split("/").at(-1)), text, files: {} });
       location.hash = "span";
     }
@@ -69,30 +76,36 @@ export function feederPage(page, example, spanEditor) {
       [list.hidden, frame.hidden] = [frame.hidden, list.hidden];
       swap.textContent = list.hidden ? "Show the list" : "Show the report and map";
     }, "link");
-    const verdict = element("div", { className: `verdict ${summary.tone}` }, element("strong", {}, summary.word), " ", summary.sentence, " ", swap,
+    const verdict = element("div", { className: `verdict ${summary.tone}` }, element("strong", {}, summary.word), " ", summary.sentence,
+      ` From ${state.ran.name}, with ${state.ran.options.settings || "no settings"}. `, swap,
       element("ul", {}, ...warnings.map((text) => element("li", {}, text))));
     return [verdict, opening, list, frame];
   }
 
   const panel = new JobPanel(page, (values) => (state.ran = jobOf(values)), showResult);
 
+  function matchSettings() {
+    panel.fields.get("settings").input.value = state.values.settings = settingsFor(state.values.table);
+  }
+
   function use() {
     const names = Object.keys(state.files);
     note.textContent = names.join(", ");
     const options = [
-      { name: "table", label: "Table of spans", among: names.filter(isTable).map((name) => [name, name]), wide: true },
+      { name: "table", label: "Table of spans", among: names.filter(isTable).map((name) => [name, name]), wide: true, onchange: matchSettings },
+      { name: "settings", label: "Settings", among: [["", "none"], ...names.filter((name) => !isTable(name)).map((name) => [name, name])], wide: true },
       { name: "sheet", label: "Sheet of a workbook", hint: "the only one" },
       MODEL,
     ];
     panel.use(state, options, "Screen", "Open a table to rank its spans by the worst fault that each could carry.");
   }
 
-  /** Settings that are opened alone go with the table that is open. */
+  /** Files stay open, so a table that is opened again keeps its settings. */
   function onOpened({ keys }) {
     const tables = Object.keys(keys).filter(isTable);
-    const kept = tables.length ? [] : Object.entries(state.files).filter(([name]) => isTable(name));
-    state.files = { ...Object.fromEntries(kept), ...keys };
+    state.files = Object.fromEntries([...Object.entries(state.files).filter(([name]) => !(name in keys)).slice(-20), ...Object.entries(keys)]);
     if (tables.length) Object.assign(state.values, { table: tables.find((name) => !/sag|curve/i.test(name)) ?? tables[0], sheet: "" });
+    state.values.settings = (!tables.length && Object.keys(keys)[0]) || settingsFor(state.values.table);
     panel.reset();
     save();
     use();
@@ -103,5 +116,5 @@ export function feederPage(page, example, spanEditor) {
   const tryExample = async () => onOpened(await upload([new File([example], "example.csv")]));
   part(page, "files").append(...open.controls, button("Example", tryExample), note, open.problems);
   use();
-  return {};
+  return { onUnits: () => panel.markStale() };
 }

@@ -21,7 +21,10 @@ export function sectionPage(page, example) {
     for (const [plane, frame] of frames.entries()) {
       const answer = own !== turn ? null : checked.problems.length ? checked : await askLatest("fields", { ...editor.file, plane });
       if (!answer || own !== turn) return;
-      if (answer.problems) return (state.textContent = `No result. ${answer.problems[0].text}`);
+      if (answer.problems) {
+        for (const emptied of frames.slice(plane)) emptied.srcdoc = "";
+        return (state.textContent = `No result. ${answer.problems[0].text}`);
+      }
       embed(frame, { srcdoc: answer.html }).classList.remove("stale");
     }
     state.textContent = "The profile across the right-of-way, and the fields over the plane of the cross-section.";
@@ -78,5 +81,5 @@ export function corridorPage(page, example) {
   const tryExample = async () => onOpened(await upload([new File([example], "example.toml")]));
   part(page, "files").append(...open.controls, button("Example", tryExample), note, open.problems);
   use();
-  return {};
+  return { onUnits: () => panel.markStale() };
 }

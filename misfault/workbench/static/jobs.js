@@ -36,14 +36,17 @@ export class JobPanel {
     };
   }
 
-  use(state, options, verb, invitation, inputOf = () => "") {
-    Object.assign(this, { state, invitation, inputOf });
+  /** `fileOf` gives whatever the result depends on, beside the options and the units. */
+  use(state, options, verb, invitation, fileOf = () => "") {
+    Object.assign(this, { state, invitation, inputOf: () => JSON.stringify([fileOf(), state.values, work.units ?? ""]) });
     state.values ??= {};
     this.fields = new Map(options.map((option) => {
       state.values[option.name] ??= option.value ?? "";
       const made = field({ ...option, value: state.values[option.name] }, (value) => {
         state.values[option.name] = value;
+        option.onchange?.();
         save();
+        this.markStale();
       });
       return [option.name, made];
     }));
@@ -59,12 +62,20 @@ export class JobPanel {
     save();
   }
 
+  markStale() {
+    this.result.classList.toggle("outdated", Boolean(this.state?.job) && this.state.job.input !== this.inputOf());
+  }
+
   async run() {
+    if (this.isStarting) return;
+    this.isStarting = true;
     this.reset();
     const { state } = this;
     const job = await this.makeJob(state.values);
+    const input = this.inputOf();
     const { key, problems } = job.problems ? job : await start(job);
-    if (key) state.job = { key, input: this.inputOf() };
+    this.isStarting = false;
+    if (key) state.job = { key, input };
     save();
     await this.show();
     if (problems) this.complain(problems);
@@ -102,7 +113,8 @@ export class JobPanel {
       return status.state === "cancelled" ? this.wait("Cancelled.") : this.wait("There is no result.", listed);
     }
     const links = status.files.map((name) => element("a", { className: "download", href: `/jobs/${job.key}/${name}`, download: name }, name));
-    const stale = element("div", { className: "verdict doubtful" }, element("strong", {}, "OUT OF DATE"), "The case has changed since this was run. Run it again.");
-    this.result.replaceChildren(element("div", { className: "buttons" }, "Download:", ...links), ...(job.input === this.inputOf() ? [] : [stale]), ...shown);
+    const stale = element("div", { className: "verdict doubtful notice", role: "status" }, element("strong", {}, "OUT OF DATE"), " The input has changed since this was run. Run it again.");
+    this.result.replaceChildren(stale, element("div", { className: "buttons" }, "Download:", ...links), ...shown);
+    this.markStale();
   }
 }

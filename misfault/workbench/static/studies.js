@@ -60,19 +60,19 @@ export function studiesPage(page, editor) {
     const file = await editor.settled();
     return file ? { ...file, command: state.kind, options: optionsOf(values) } : { problems: [problem("Mend the case on the Span page first.")] };
   });
-  const inputOf = () => JSON.stringify([editor.file.text, editor.file.files]);
+  const fileOf = () => JSON.stringify([editor.file.text, editor.file.files]);
 
   async function choose(kind) {
     state.kind = kind;
     save();
     await editor.asking;
     part(page, "case").textContent = editor.file.name;
-    panel.use((state[kind] ??= {}), [...STUDIES[kind].options, MODEL], "Run", STUDIES[kind].about, inputOf);
+    panel.use((state[kind] ??= {}), [...STUDIES[kind].options, MODEL], "Run", STUDIES[kind].about, fileOf);
   }
 
   for (const [kind, { question }] of Object.entries(STUDIES)) {
     const choice = element("input", { type: "radio", name: "study", checked: kind === state.kind, onchange: () => choose(kind) });
     part(page, "kinds").append(element("label", {}, choice, question));
   }
-  return { onShown: () => choose(state.kind) };
+  return { onShown: () => choose(state.kind), onUnits: () => panel.markStale() };
 }
