@@ -118,6 +118,14 @@ FLUX_DENSITY = _kind("a flux density", {
 FIELD_STRENGTH = _kind("a magnetic field strength", {"A/m": Unit(1), "mA/m": Unit(1e-3)})
 GROWTH = _kind("a change per length", {"%/m": Unit(0.01), "%/ft": Unit(0.01 / FOOT, "us")})
 TURN_RATE = _kind("a rate of turn", {"deg/s|°/s": Unit(math.pi / 180), "rad/s": Unit(1)})
+# Letter case is ignored, so each of these holds only the one of "m" and "M" that its inputs could mean.
+RADIO_FREQUENCY = _kind("a frequency", {"Hz|hertz": Unit(1), "kHz": Unit(1e3), "MHz": Unit(1e6), "GHz": Unit(1e9)})
+SHORT_TIME = _kind("a time", {"s": Unit(1), "ms": Unit(1e-3), "us|μs": Unit(1e-6), "ns": Unit(1e-9), "ps": Unit(1e-12)})
+SIGNAL_CURRENT = _kind("a current", {"A|amp|amps": Unit(1), "kA": Unit(1e3), "mA": Unit(1e-3), "uA|μA": Unit(1e-6)})
+SIGNAL_VOLTAGE = _kind("a voltage", {"V|volt|volts": Unit(1), "kV": Unit(1e3), "mV": Unit(1e-3), "uV|μV": Unit(1e-6)})
+CONDUCTIVITY = _kind("a conductivity", {"S/m|mho/m": Unit(1), "mS/m": Unit(1e-3)})
+METAL_CONDUCTIVITY = _kind("a conductivity", {"S/m|mho/m": Unit(1), "MS/m": Unit(1e6)})
+IMPEDANCE = _kind("an impedance", {"ohm": Unit(1), "kohm": Unit(1e3)})
 NUMBER = _kind("a plain number", {"": Unit(1)})
 SHARE = _kind("a share", {"%|percent": Unit(0.01), "": Unit(1)})
 
@@ -133,7 +141,7 @@ _KINDS: tuple[Kind, ...] = (
     SPEED,
     TEMPERATURE,
 )
-_KINDS += (VOLTAGE, POWER, REACTIVE_POWER, ELECTRIC_FIELD, FLUX_DENSITY, FIELD_STRENGTH)
+_KINDS += (VOLTAGE, POWER, REACTIVE_POWER, ELECTRIC_FIELD, FLUX_DENSITY, FIELD_STRENGTH, SIGNAL_CURRENT)
 
 
 class Reading(NamedTuple):
@@ -273,6 +281,14 @@ DISPLAYS: dict[str, dict[UnitSystem, Display]] = {
     "lumped mass": {"si": Display("kg", 1, 1), "us": Display("lb", POUND, 1)},
     "spring rate": {"si": Display("kN/m", 1e3, 1), "us": Display("lbf/in", POUND_FORCE / INCH, 0)},
     "warming": {"si": Display("°C", 1, 1), "us": Display("°F", 5 / 9, 1)},
+    "fine length": {"si": Display("m", 1, 4), "us": Display("ft", FOOT, 3)},
+    "radio frequency": _both(Display("MHz", 1e6, 3)),
+    "short time": _both(Display("ns", 1e-9, 2)),
+    "signal current": _both(Display("mA", 1e-3, 4)),
+    "signal voltage": _both(Display("V", 1, 3)),
+    "wave field": _both(Display("V/m", 1, 4)),
+    "conductivity": _both(Display("S/m", 1, 4)),
+    "impedance": _both(Display("ohm", 1, 1)),
     "heat capacity": _both(Display("J/m/K", 1, 0)),
     "flux density": {"si": Display("µT", 1e-6, 3), "us": Display("mG", 1e-7, 2)},
     "elastance": {"si": Display("km/µF", 1e9, 5), "us": Display("mi/µF", MILE * 1e6, 5)},

@@ -10,7 +10,14 @@ from misfault import Attachment, Case, Conductor, Fault, Wire
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "cases"
 SWING_CASES = sorted(
-    set(CASES.glob("*.toml")) - {*CASES.glob("fields-*"), *CASES.glob("corridor-*"), *CASES.glob("*.settings.toml")}
+    set(CASES.glob("*.toml"))
+    - {
+        *CASES.glob("fields-*"),
+        *CASES.glob("corridor-*"),
+        *CASES.glob("rf-*"),
+        *CASES.glob("scatter-*"),
+        *CASES.glob("*.settings.toml"),
+    }
 )
 TULIP = Conductor(diameter=0.0169, mass=0.47)
 ELASTIC = replace(TULIP, axial_stiffness=9.4e6)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from misfault.cli import catalogs, corridor, fields, flight, one_case, run, screen, studies, workbench
+from misfault.cli import catalogs, corridor, fields, flight, one_case, run, screen, studies, waves, workbench
 from misfault.cli.terminal import exit_status, print_error
 from misfault.errors import MisfaultError
 from misfault.version import __version__
@@ -20,11 +20,13 @@ for command in (
     screen.screen,
     workbench.workbench,
     flight.flight,
+    waves.scatter,
     *(catalogs.conductors, catalogs.structures),
 ):
     app.command()(command)
 app.add_typer(fields.app, name="fields")
 app.add_typer(corridor.app, name="corridor")
+app.add_typer(waves.app, name="rf")
 
 
 def _print_version(asked: bool) -> None:

@@ -11,6 +11,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
+from PIL import Image
 
 from misfault.report.blocks import Picture
 from misfault.report.palette import INK
@@ -18,6 +19,7 @@ from misfault.units import DISPLAYS, UnitSystem
 
 WIDTH = 8.6  # inches
 SIZE = ContextVar("SIZE", default=1.0)  # below 1, the text of a figure stays legible in a narrow place
+_GIF_DOTS = 100  # an inch
 
 _STYLE: dict[str, Any] = {
     "font.size": 9,
@@ -50,6 +52,20 @@ def picture(figure: Figure, caption: str) -> Picture:
     content = io.BytesIO()
     figure.savefig(content, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
     return Picture(content.getvalue(), "svg", caption)
+
+
+def gif_frame(figure: Figure) -> Image.Image:
+    content = io.BytesIO()
+    figure.savefig(content, format="rgba", dpi=_GIF_DOTS)
+    figure.set_layout_engine("none")  # so that nothing shifts between frames
+    size = int(figure.get_figwidth() * _GIF_DOTS), int(figure.get_figheight() * _GIF_DOTS)
+    return Image.frombytes("RGBA", size, content.getvalue()).convert("RGB")
+
+
+def gif_bytes(frames: list[Image.Image]) -> bytes:
+    content = io.BytesIO()
+    frames[0].save(content, "gif", save_all=True, append_images=frames[1:], duration=100, loop=0)
+    return content.getvalue()
 
 
 def shown(values: ArrayLike, sort: str, system: UnitSystem) -> NDArray[np.float64]:

@@ -20,28 +20,35 @@ from misfault.report import (
     phasing_report,
     plane_report,
     profile_report,
+    radio_report,
     risk_report,
     run_report,
+    scatter_report,
     screen_report,
     signatures_report,
     span_report,
     sweep_report,
+    two_wire_report,
 )
 from misfault.report.blocks import Block, Bullets, Heading, Report, Spreadsheet
 from misfault.report.documents import html_bytes, pdf_bytes
 from misfault.studies.clearing_time import ClearingTimeResult
 from misfault.studies.remedies import FixResult
 from misfault.studies.risk import RiskResult
+from misfault.studies.scattering import Scattering
 from misfault.studies.screen.run import ScreenResult
 from misfault.studies.span_limit import SpanLimitResult
 from misfault.studies.sweep import SweepResult
 from misfault.swing.result import Result
 from misfault.version import __version__
+from misfault.waves.rf.radiation import RadioFields
+from misfault.waves.rf.response import LineResponse
 
 CaseResult: TypeAlias = Result | SweepResult | SpanLimitResult | ClearingTimeResult | RiskResult | FixResult
 CorridorResult: TypeAlias = CorridorFields | FieldHistory
+SectionResult: TypeAlias = Profile | Plane | Solution | Phasings | Signatures | Avoidance
 AnyResult: TypeAlias = (
-    CaseResult | CorridorResult | ScreenResult | Profile | Plane | Solution | Phasings | Signatures | Avoidance
+    CaseResult | CorridorResult | SectionResult | ScreenResult | RadioFields | LineResponse | Scattering
 )
 
 
@@ -75,6 +82,9 @@ REPORTERS: dict[type, Reporter] = {
     Phasings: phasing_report,
     Signatures: signatures_report,
     Avoidance: avoidance_report,
+    RadioFields: radio_report,
+    LineResponse: two_wire_report,
+    Scattering: scatter_report,
 }
 
 
@@ -87,11 +97,13 @@ def write_report(result: AnyResult, folder: str | os.PathLike[str]) -> list[Path
 
 
 def _title(result: AnyResult) -> str:
-    if isinstance(result, ScreenResult):
+    if isinstance(result, ScreenResult | LineResponse):
         return result.title
+    if isinstance(result, Scattering):
+        return result.scene.title
     if isinstance(result, CorridorResult):
         return result.corridor.title
-    return (result.case if isinstance(result, CaseResult) else result.section).title
+    return (result.case if isinstance(result, CaseResult | RadioFields) else result.section).title
 
 
 def write_with_details(result: AnyResult, details: list[Block], folder: str | os.PathLike[str]) -> list[Path]:

@@ -1,6 +1,5 @@
 """The report of the fields over a plane, and the movie of one cycle."""
 
-import io
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,7 +9,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import LogLocator, MaxNLocator
-from PIL import Image
 
 from misfault.compiled import Floats
 from misfault.errors import Problem, refuse, suggestion
@@ -19,7 +17,7 @@ from misfault.fields.survey import Plane
 from misfault.formats.text import replacing
 from misfault.report import section_text
 from misfault.report.blocks import Block, Picture, Spreadsheet, Verdict, array_sheet, labelled
-from misfault.report.drawing import new_figure, picture, shown
+from misfault.report.drawing import gif_bytes, gif_frame, new_figure, picture, shown
 from misfault.report.profile_report import field_columns
 from misfault.units import show
 
@@ -189,9 +187,6 @@ def save_movie(result: Plane, name: str, path: Path) -> None:
         for frame in range(_FRAMES):
             image.set_data(shown(_at_time(result, name, frame / _FRAMES / result.section.frequency), sort, system))
             axes.set_title(f"{360 * frame // _FRAMES}° into the cycle")
-            content = io.BytesIO()
-            figure.savefig(content, format="png", dpi=100)
-            figure.set_layout_engine("none")  # so that nothing shifts between frames
-            frames.append(Image.open(content).convert("RGB"))
+            frames.append(gif_frame(figure))
     with replacing(path) as temporary:
-        frames[0].save(temporary, save_all=True, append_images=frames[1:], duration=100, loop=0)
+        temporary.write_bytes(gif_bytes(frames))

@@ -1,0 +1,123 @@
+"""`misfault rf` and `misfault scatter`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from misfault import limits
+from misfault.cli import terminal
+from misfault.cli.running import Restart, Running, Scheduler, Workers
+from misfault.cli.terminal import CaseArgument, JsonOrFilesOption, Out, UnitsOption
+from misfault.errors import InputError, Problem, refuse
+
+if TYPE_CHECKING:
+    from misfault import Runner
+    from misfault.studies.scattering import Scattering
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Radio-frequency fields and loss of a line.")
+
+
+@app.command()
+def fields(
+    case: CaseArgument,
+    points_file: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[POINTS]", help='A table of "x (m)", "y (m)" and "z (m)". Default: a row away from the first wire.'
+        ),
+    ] = None,
+    decibels: Annotated[bool, typer.Option("--db", help="Plot in dBµV/m and dBµA/m.")] = False,
+    out: Out = None,
+    as_json: JsonOrFilesOption = False,
+    units: UnitsOption = None,
+) -> None:
+    """The near and far E and H of wires, in free space or over the ground."""
+    from dataclasses import replace
+
+    from misfault.formats.corridor.places import read_places
+    from misfault.formats.waves.rf_file import load_radio_case
+    from misfault.waves.rf.radiation import radio_fields, row_beside
+
+    folder = terminal.output_folder(out, as_json, f"{case.stem}-fields")
+    with terminal.calculating():
+        loaded = load_radio_case(case, units.system if units else None)
+        if points_file:
+            places = read_places(points_file, needs_altitude=True)
+            result = radio_fields(loaded, places.points, places.names)
+            result = replace(result, warnings=result.warnings + places.warnings)
+        else:
+            result = radio_fields(loaded, row_beside(loaded))
+    terminal.deliver(result, folder, as_json, decibels=decibels)
+
+
+@app.command()
+def line(
+    case: CaseArgument,
+    measured: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A Touchstone two-port of this line, to set beside the model.")
+    ] = None,
+    lowest: Annotated[str | None, typer.Option("--from", help='Default: "1 MHz".')] = None,
+    highest: Annotated[str | None, typer.Option("--to", help='Default: "3 GHz".')] = None,
+    points: Annotated[
+        int | None, typer.Option(min=2, max=100_000, metavar="N", help="In equal ratios. Default: 1001.")
+    ] = None,
+    reference: Annotated[str | None, typer.Option(help='Of the S-parameters. Default: "50 ohm".')] = None,
+    out: Out = None,
+    as_json: JsonOrFilesOption = False,
+    units: UnitsOption = None,
+) -> None:
+    """A two-wire line's impedance, loss and S-parameters, and those of a measurement."""
+    import numpy as np
+
+    from misfault.formats.waves.rf_file import load_radio_case
+    from misfault.formats.waves.touchstone import read_touchstone
+    from misfault.waves.rf.response import line_response
+
+    folder = terminal.output_folder(out, as_json, f"{case.stem}-line")
+    stated = {"--from": lowest, "--to": highest, "--points": points, "--reference": reference}
+    refuse(
+        Problem(name, "cannot be given with --measured, whose file sets it. Remove one")
+        for name, value in stated.items()
+        if measured and value
+    )
+    first, last = (
+        limits.RADIO_FREQUENCY.option("--from", lowest or "1 MHz"),
+        limits.RADIO_FREQUENCY.option("--to", highest or "3 GHz"),
+    )
+    if first >= last:
+        raise InputError(Problem("--to", "must be above --from", highest or "3 GHz"))
+    loaded = load_radio_case(case, units.system if units else None, for_fields=False)
+    assert loaded.line is not None
+    band = read_touchstone(measured) if measured else np.geomspace(first, last, points or 1001)
+    ohms = limits.REFERENCE_IMPEDANCE.option("--reference", reference or "50 ohm")
+    terminal.deliver(line_response(loaded.line.line, band, ohms, loaded.title, loaded.units), folder, as_json)
+
+
+def scatter(
+    case: CaseArgument,
+    out: Out = None,
+    as_json: JsonOrFilesOption = False,
+    units: UnitsOption = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+) -> None:
+    """A pulse scattered by objects, in the open or buried under a rough surface."""
+    from misfault.formats.waves.scatter_file import load_scene
+    from misfault.studies import scattering
+
+    folder = terminal.output_folder(out, as_json, f"{case.stem}-scatter")
+    scene, running = load_scene(case, units.system if units else None), Running(folder, workers, scheduler, restart)
+    with terminal.calculating(), terminal.progress_bar() as progress:
+        task = progress.add_task("Meshing", total=100)
+        first = scattering.first_surface(
+            scene,
+            folder is not None,
+            lambda order, share: progress.update(task, description=f"Order {order}", completed=100 * share),
+        )
+
+    def averaged(runner: "Runner") -> "Scattering":
+        return scattering.averaged(first, runner)
+
+    running.deliver(averaged, as_json)

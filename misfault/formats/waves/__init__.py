@@ -1,0 +1,1 @@
+"""The files of `misfault rf` and `misfault scatter`."""

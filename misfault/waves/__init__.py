@@ -1,0 +1,1 @@
+"""Radio-frequency fields of wires, and scattering of a pulse in two dimensions."""

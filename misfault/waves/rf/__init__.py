@@ -1,0 +1,1 @@
+"""The fields of wires at radio frequencies, and the two-wire line."""
