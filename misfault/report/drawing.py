@@ -2,14 +2,18 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 import matplotlib.style
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
@@ -19,7 +23,6 @@ from misfault.units import DISPLAYS, UnitSystem
 
 WIDTH = 8.6  # inches
 SIZE = ContextVar("SIZE", default=1.0)  # below 1, the text of a figure stays legible in a narrow place
-_GIF_DOTS = 100  # an inch
 
 _STYLE: dict[str, Any] = {
     "font.size": 9,
@@ -48,23 +51,43 @@ def new_figure(height: float, width: float = WIDTH) -> Iterator[Figure]:
         yield Figure(figsize=(width * SIZE.get(), height * SIZE.get()), layout="constrained")
 
 
+def plain_log_ticks(*panels: Axes) -> None:
+    """matplotlib's own labels are formulas, which the style turns off."""
+    for ruler in (ruler for axes in panels for ruler in (axes.xaxis, axes.yaxis) if ruler.get_scale() == "log"):
+        low, high = ruler.get_view_interval()
+        ruler.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+        ruler.set_major_formatter("{x:g}")
+        ruler.set_minor_formatter(NullFormatter())
+
+
 def picture(figure: Figure, caption: str) -> Picture:
     content = io.BytesIO()
     figure.savefig(content, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
     return Picture(content.getvalue(), "svg", caption)
 
 
-def gif_frame(figure: Figure) -> Image.Image:
-    content = io.BytesIO()
-    figure.savefig(content, format="rgba", dpi=_GIF_DOTS)
-    figure.set_layout_engine("none")  # so that nothing shifts between frames
-    size = int(figure.get_figwidth() * _GIF_DOTS), int(figure.get_figheight() * _GIF_DOTS)
-    return Image.frombytes("RGBA", size, content.getvalue()).convert("RGB")
-
-
-def gif_bytes(frames: list[Image.Image]) -> bytes:
-    content = io.BytesIO()
-    frames[0].save(content, "gif", save_all=True, append_images=frames[1:], duration=100, loop=0)
+def gif_bytes(figure: Figure, count: int, show_frame: Callable[[int], None]) -> bytes:
+    """Of a figure whose maps and titles change. The rest of it, which takes most of the time, is drawn once."""
+    canvas, frames = FigureCanvasAgg(figure), []
+    maps = [axes for axes in figure.axes if axes.images]
+    show_frame(0)
+    canvas.draw()
+    figure.set_layout_engine("none")
+    for axes in maps:
+        axes.set_title("")
+    canvas.draw()
+    background = canvas.copy_from_bbox(figure.bbox)
+    for frame in range(count):
+        show_frame(frame)
+        canvas.restore_region(background)
+        for axes in maps:
+            rulers = (axes.patch, axes.xaxis, axes.yaxis)
+            for artist in sorted((one for one in axes.get_children() if one not in rulers), key=Artist.get_zorder):
+                axes.draw_artist(artist)
+        frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
+    colours, content = frames[count // 3].quantize(), io.BytesIO()  # the colour bars hold every colour
+    first, *rest = (frame.quantize(palette=colours, dither=Image.Dither.NONE) for frame in frames)
+    first.save(content, "gif", save_all=True, append_images=rest, duration=100, loop=0, optimize=False)
     return content.getvalue()
 
 

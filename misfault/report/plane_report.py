@@ -17,7 +17,7 @@ from misfault.fields.survey import Plane
 from misfault.formats.text import replacing
 from misfault.report import section_text
 from misfault.report.blocks import Block, Picture, Spreadsheet, Verdict, array_sheet, labelled
-from misfault.report.drawing import gif_bytes, gif_frame, new_figure, picture, shown
+from misfault.report.drawing import gif_bytes, new_figure, picture, shown
 from misfault.report.profile_report import field_columns
 from misfault.units import show
 
@@ -177,16 +177,18 @@ def check_movie(name: str, frequency: float) -> None:
 
 def save_movie(result: Plane, name: str, path: Path) -> None:
     """A GIF of one cycle."""
-    sort, system, frames = SORTS[name], result.section.units, []
+    sort, system = SORTS[name], result.section.units
     rms = shown(_values(result, name), sort, system)
     reach = math.sqrt(2) * float(np.percentile(np.nan_to_num(rms), 95)) or 1.0
     colouring = _colouring(rms * math.sqrt(2), sort, False) if name in _FIELDS else (Normalize(-reach, reach), "RdBu_r")
     with new_figure(_height(result) + 0.3) as figure:
         axes = figure.subplots()
         image = _draw_map(axes, result, rms, colouring, labelled(_label(name), sort, system))
-        for frame in range(_FRAMES):
+
+        def show_frame(frame: int) -> None:
             image.set_data(shown(_at_time(result, name, frame / _FRAMES / result.section.frequency), sort, system))
             axes.set_title(f"{360 * frame // _FRAMES}° into the cycle")
-            frames.append(gif_frame(figure))
+
+        content = gif_bytes(figure, _FRAMES, show_frame)
     with replacing(path) as temporary:
-        temporary.write_bytes(gif_bytes(frames))
+        temporary.write_bytes(content)

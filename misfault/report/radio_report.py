@@ -8,7 +8,7 @@ import numpy as np
 from misfault.compiled import Floats
 from misfault.report.blocks import Block, Bullets, Heading, Picture, Spreadsheet, Table, Verdict, facts, labelled, sheet
 from misfault.report.corridor_text import place_text
-from misfault.report.drawing import legend_above, new_figure, picture, shown
+from misfault.report.drawing import legend_above, new_figure, picture, plain_log_ticks, shown
 from misfault.report.palette import colour
 from misfault.units import show
 from misfault.waves.media import IMPEDANCE, LIGHT_SPEED, Medium
@@ -103,6 +103,7 @@ def _field_plot(result: RadioFields, decibels: bool) -> Picture:
             )
         label = labelled("From the first point" if is_along else "From the nearest wire", "length", result.case.units)
         panels[1].set(xlabel=label, xscale="log" if distances.max() > 30 * distances.min() > 0 else "linear")
+        plain_log_ticks(*panels)
         legend_above(figure, legend)
         return picture(
             figure, f"The rms fields against distance. Far from the wires, E is {IMPEDANCE:.0f} ohm times H."

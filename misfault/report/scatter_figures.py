@@ -13,7 +13,15 @@ from scipy.interpolate import CubicSpline
 
 from misfault.compiled import Floats
 from misfault.report.blocks import Picture, labelled
-from misfault.report.drawing import WIDTH, gif_bytes, gif_frame, legend_above, new_figure, picture, shown
+from misfault.report.drawing import (
+    WIDTH,
+    gif_bytes,
+    legend_above,
+    new_figure,
+    picture,
+    plain_log_ticks,
+    shown,
+)
 from misfault.report.palette import INK, NO_RESULT, POLE, colour
 from misfault.studies.scattering import Scattering
 from misfault.waves.scatter.layout import lay_out
@@ -42,14 +50,15 @@ def traces_picture(result: Scattering) -> Picture:
             legend["scattered"] = echo.plot(times, scattered, color=colour(1))[0]
             if result.average:
                 spread = own[along, "deviation"]
-                legend["one surface's deviation"] = echo.fill_between(
+                legend["deviation"] = echo.fill_between(
                     times, scattered - spread, scattered + spread, color=colour(1), alpha=0.2, linewidth=0
                 )
             whole.set(title=probes[index].name, ylabel=_label(result, "").strip())
         for axes in panels[-1]:
             axes.set(xlabel="Time (ns)", xlim=(0, times[-1]))
         legend_above(figure, legend)
-        more = f" These are the first {MOST_PROBES} probes." * (len(result.scene.probes) > MOST_PROBES)
+        more = " One surface's standard deviation is shaded." * bool(result.average)
+        more += f" These are the first {MOST_PROBES} probes." * (len(result.scene.probes) > MOST_PROBES)
         return picture(
             figure,
             f"The {'mean ' * bool(result.average)}field at each probe. The scattered field is the total less the "
@@ -144,7 +153,7 @@ class Frames:
                     vmax=reach,
                     origin="lower",
                     extent=tuple(extent),
-                    interpolation="bilinear",
+                    interpolation="none",
                 )
             )
             _draw_scene(axes, self.result, False)
@@ -173,17 +182,18 @@ class Frames:
             )
 
     def movie(self) -> bytes:
-        energies, pictures = self._energies(), []
+        energies = self._energies()
         last = int(np.flatnonzero(energies >= 1e-4 * energies.max())[-1])
         with new_figure(0.9 + 3.1 * _shape(self.result)) as figure:
             panels = dict(zip(self.parts, figure.subplots(1, 2, sharey=True), strict=True))
             images = {part: self.draw(figure, [axes], part, [0])[0] for part, axes in panels.items()}
-            for frame in range(last + 1):
+
+            def show_frame(frame: int) -> None:
                 for part, image in images.items():
                     image.set_data(self.parts[part][frame])
                     panels[part].set_title(f"{part}, {self.times[frame]:.3g} ns")
-                pictures.append(gif_frame(figure))
-        return gif_bytes(pictures)
+
+            return gif_bytes(figure, last + 1, show_frame)
 
 
 def convergence_picture(result: Scattering, errors: Floats) -> Picture:
@@ -194,7 +204,7 @@ def convergence_picture(result: Scattering, errors: Floats) -> Picture:
             legend[probe.name] = axes.loglog(counts, errors[:, index], ".-", color=colour(index), markersize=3)[0]
         legend["1/√n"] = axes.loglog(counts, errors[-1].max() * np.sqrt(counts[-1] / counts), ":", color=INK)[0]
         axes.set(xlabel="Surfaces", ylabel=f"Standard error ({result.components[0].unit})")
-        axes.set_xticks(ticks := np.unique(np.geomspace(2, counts[-1], 6).round().astype(int)), map(str, ticks))
-        axes.set_xticks([], minor=True)
+        axes.set_ylim(errors[-1].min() / 3 or None, None)
+        plain_log_ticks(axes)
         legend_above(figure, legend)
         return picture(figure, "The mean's greatest standard error, as surfaces are added.")

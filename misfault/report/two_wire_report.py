@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from misfault.compiled import Floats
 from misfault.report.blocks import Block, Bullets, Heading, Paragraph, Picture, Spreadsheet, Table, Verdict, facts
-from misfault.report.drawing import legend_above, new_figure, picture
+from misfault.report.drawing import legend_above, new_figure, picture, plain_log_ticks
 from misfault.report.palette import INK, colour
 from misfault.units import FOOT, show
 from misfault.waves.rf.response import LineResponse
@@ -68,7 +68,7 @@ def findings(result: LineResponse) -> list[Block]:
         [float(f"{value:.1g}") for value in np.geomspace(frequencies[0], frequencies[-1], _ROWS)], *frequencies[[0, -1]]
     )
     rows = [
-        (f"{frequencies[index] / 1e6:.4g}", side, *(f"{values[index]:.4g}" for values in own.values()))
+        (f"{frequencies[index] / 1e6:.4g}", side, *(f"{float(f'{values[index]:.4g}'):g}" for values in own.values()))
         for index in np.unique(np.abs(frequencies - wanted[:, None]).argmin(axis=1))
         for side, own in sides.items()
     ]
@@ -81,13 +81,14 @@ def findings(result: LineResponse) -> list[Block]:
 def _frame(axes: Axes, heading: str, curves: list[Floats]) -> None:
     """A measurement's spikes at its resonances would flatten the rest."""
     low, high = np.percentile(curves, [2, 98], axis=1)
-    low, high = float(low.min()), float(high.max())
+    low, high = float(min(low.min(), curves[0].min()) if low.min() > 0 else low.min()), float(high.max())
     if low > 0 and high > 20 * low:
         axes.set(yscale="log", ylim=(low / 2, high * 2))
     else:
         room = max(0.25 * (high - low), 0.02 * abs(high)) or 1.0
         axes.set_ylim(low - room, high + room)
     axes.set(xscale="log", ylabel=heading)
+    plain_log_ticks(axes)
 
 
 def _panels(result: LineResponse, names: tuple[str, ...], caption: str) -> Picture:
@@ -123,6 +124,7 @@ def _loss_plot(result: LineResponse) -> Picture:
         axes.set(
             xlabel="Frequency (MHz)", ylabel=f"Loss (dB/{symbol})", ylim=(curves["model"][0].min() * metres / 30, None)
         )
+        plain_log_ticks(axes)
         legend_above(figure, legend)
         return picture(figure, "The attenuation of a travelling wave, and its causes in the model.")
 

@@ -108,6 +108,23 @@ def _gauge(values: Complexes, found: Floats) -> None:
         found[2 + axis // 3] += _size(last) + _size(before)
 
 
+@part
+def _place(pieces: Pieces, piece: int, is_image: int, point: Floats, aside: Floats, direction: Floats) -> float:
+    """How far along a piece the point's foot is; `aside` leads from there to the point.
+
+    Panels are measured from the foot, so that those close to the point lose no digits to a long wire.
+    """
+    foot = 0.0
+    for axis in range(3):
+        flip = -1.0 if is_image and axis == 2 else 1.0
+        aside[axis] = point[axis] - flip * pieces.origins[piece, axis]
+        direction[axis] = flip * pieces.directions[piece, axis]
+        foot += aside[axis] * direction[axis]
+    for axis in range(3):
+        aside[axis] -= foot * direction[axis]
+    return foot
+
+
 @kernel
 def integrate(
     pieces: Pieces, wavenumber: float, ground: complex, share: float, points: Floats, fields: Complexes, bounds: Floats
@@ -117,61 +134,42 @@ def integrate(
     A panel is accepted when its error is at most that `share` of its size.
     """
     values, weights, bessels = np.empty((_ORDER, 6), np.complex128), np.empty(_ORDER, np.complex128), np.empty(_ORDER)
-    start, direction, offset, gauge, waiting = (
-        np.empty(3),
-        np.empty(3),
-        np.empty(3),
-        np.empty(4),
-        np.empty((_DEEPEST + 2, 2)),
-    )
+    aside, direction, offset, gauge = np.empty(3), np.empty(3), np.empty(3), np.empty(4)
+    waiting = np.empty((_DEEPEST + 2, 2))
     for point in range(len(points)):
         for number in range(len(pieces.lengths) * (1 if ground == NO_GROUND else 2)):
             is_image, piece = divmod(number, len(pieces.lengths))
-            for axis in range(3):
-                flip = -1.0 if is_image and axis == 2 else 1.0
-                start[axis], direction[axis] = (
-                    points[point, axis] - flip * pieces.origins[piece, axis],
-                    flip * pieces.directions[piece, axis],
-                )
-            polynomial, decay = pieces.polynomials[piece], pieces.decays[piece]
-            waiting[0, 0] = waiting[0, 1] = pieces.lengths[piece] / 2
-            count = 1
+            foot, decay = _place(pieces, piece, is_image, points[point], aside, direction), pieces.decays[piece]
+            cubic, square, linear, constant = pieces.polynomials[piece]
+            gap_squared = aside[0] ** 2 + aside[1] ** 2 + aside[2] ** 2
+            waiting[0, 0], waiting[0, 1], count = -foot, pieces.lengths[piece] - foot, 1
             while count:
                 count -= 1
-                middle, half = waiting[count, 0], waiting[count, 1]
-                distance, cosine = 0.0, 0.0
-                for axis in range(3):
-                    distance += (start[axis] - middle * direction[axis]) ** 2
-                    cosine += (start[axis] - middle * direction[axis]) * direction[axis]
-                distance = math.sqrt(distance)
-                can_split = count < _DEEPEST and half > 1e-15 * pieces.lengths[piece]
-                is_split = can_split and (
-                    half > distance / 2
-                    or wavenumber * half**2 * (1 - (cosine / distance) ** 2) > 2 * _MOST_BEND * distance
-                )
+                low, high = waiting[count, 0], waiting[count, 1]
+                middle, half = (low + high) / 2, (high - low) / 2
+                distance = math.sqrt(gap_squared + middle**2)
+                bend = wavenumber * half**2 * gap_squared / (2 * distance**3)
+                can_split = count < _DEEPEST and half > 1e-9 * distance
+                is_split = can_split and (half > distance / 2 or bend > _MOST_BEND)
+                turn = half * (decay.imag + wavenumber * middle / distance)
+                turn = turn if abs(turn) > 1 else 0.0
                 if not is_split:
-                    turn = half * (decay.imag - wavenumber * cosine / distance)
-                    turn = turn if abs(turn) > 1 else 0.0
                     for node in range(_ORDER):
-                        along = middle + half * _NODES[node]
+                        ahead = middle + half * _NODES[node]
                         for axis in range(3):
-                            offset[axis] = start[axis] - along * direction[axis]
-                        current = (
-                            (polynomial[0] * along + polynomial[1]) * along + polynomial[2]
-                        ) * along + polynomial[3]
+                            offset[axis] = aside[axis] - ahead * direction[axis]
+                        along, sign = foot + ahead, 1 - 2 * is_image
+                        moment = (((cubic * along + square) * along + linear) * along + constant) * half * sign
                         exponent = 1j * turn * _NODES[node] - decay * along
-                        _dipole(
-                            offset, direction, wavenumber, exponent, current * half * (1 - 2 * is_image), values[node]
-                        )
+                        _dipole(offset, direction, wavenumber, exponent, moment, values[node])
                         if is_image and ground != PERFECT_GROUND:
                             _reflect(offset, ground, values[node])
                     _gauge(values, gauge)
                     # Far away, the phase itself is known to only so many digits.
-                    allowed = max(share, 1e-14 * (wavenumber * distance + abs(decay) * middle + middle / distance))
+                    allowed = max(share, 1e-14 * (wavenumber * distance + abs(decay * (foot + middle))))
                     is_split = can_split and gauge[2] + gauge[3] > allowed * (gauge[0] + gauge[1])
                 if is_split:
-                    for side in range(2):
-                        waiting[count + side, 0], waiting[count + side, 1] = middle + (side - 0.5) * half, half / 2
+                    waiting[count, 1], waiting[count + 1, 0], waiting[count + 1, 1] = middle, middle, high
                     count += 2
                     continue
                 _filon_weights(turn, bessels, weights)

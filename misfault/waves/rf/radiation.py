@@ -23,7 +23,7 @@ _SHARES = (1e-6, 1e-9, 1e-13)  # close to a wire, the dipoles' fields cancel to 
 _ROUNDING = 1e-12
 _POINTS_IN_A_TASK = 32
 _LOWEST = 0.2  # wavelengths
-_GROUND_WAVE = 0.25  # of the two rays together: 2 dB
+_GROUND_WAVE = 0.25  # of E: 2 dB
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +121,7 @@ def _ground_wave(permittivity: complex, number: float, sources: Floats, points: 
     return np.asarray(np.abs(ground_wave / (image / direct * np.exp(1j * number * (image - direct)) + reflection)))
 
 
-def _doubts(case: RadioCase, sources: Floats, points: Floats) -> Iterator[str]:
+def _doubts(case: RadioCase, sources: Floats, points: Floats, electric: Complexes) -> Iterator[str]:
     if case.ground is None or case.ground.is_perfect:
         return
     number, lowest = wavenumber(case.frequency), min(min(wire.start[2], wire.end[2]) for wire in case.wires)
@@ -132,12 +132,12 @@ def _doubts(case: RadioCase, sources: Floats, points: Floats) -> Iterator[str]:
         )
     with np.errstate(all="ignore"):
         shares = _ground_wave(case.ground.complex_permittivity(1j * number), number, sources, points)
+        shares *= np.abs(electric[:, 2]) / np.linalg.norm(electric, axis=1)
     if (is_doubtful := shares > _GROUND_WAVE).any():
         nearest = np.linalg.norm(points - sources, axis=1)[is_doubtful].min()
         yield (
             f"At {is_doubtful.sum():,} point(s), from {show(nearest, 'length', case.units)} away, reflection by rays "
-            "is doubtful: they graze the ground, and its surface wave, which is left out, could change the upright E "
-            "by over 2 dB."
+            "is doubtful: they graze the ground, and its surface wave, which is left out, could change E by over 2 dB."
         )
 
 
@@ -167,7 +167,7 @@ def radio_fields(case: RadioCase, points: Floats, names: tuple[str, ...] = ()) -
             f"The integral at point {pending[0] + 1} is not within {ACCURACY:.2%}, since the wires' fields nearly "
             "cancel there. Move it a little, or further from the wire."
         )
-    warnings = [*case.warnings, *_doubts(case, sources[is_outside], points[is_outside])]
+    warnings = [*case.warnings, *_doubts(case, sources[is_outside], points[is_outside], fields[is_outside, :3])]
     warnings += [f"{(~is_outside).sum():,} point(s) lie within a wire, and have no value."] * (not is_outside.all())
     distances = np.linalg.norm(points - sources, axis=1)
     return RadioFields(

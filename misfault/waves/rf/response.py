@@ -16,6 +16,7 @@ from misfault.waves.rf.two_wire import Constants, TwoWireLine
 
 DECIBELS_IN_A_NEPER = 20 / math.log(10)
 _FIRST_POINTS = 20
+_MOST_TURNS = 3  # between two of them; the model's velocity must then be within a sixth of the line's
 _WEAKEST = 1e-5  # S21, below which an analyser shows mostly its own noise
 
 
@@ -95,6 +96,12 @@ def _two_port(constants: Constants, length: float, reference: float) -> TwoPort:
 def _whole_phases(wrapped: Floats, port: TwoPort, expected: Floats) -> Floats:
     """The first frequency's turns come from the slope there. Each later phase is nearest to a steady velocity's."""
     frequencies, first = port.frequencies, slice(_FIRST_POINTS)
+    if np.diff(expected[first]).max() > _MOST_TURNS * 2 * math.pi:
+        message = (
+            "has frequencies so far apart that the phase's turns cannot be counted. Check its unit of frequency and "
+            "the line's length, or sweep in finer steps"
+        )
+        raise InputError(Problem("", message, file=port.name))
     early = np.unwrap(wrapped[first] - expected[first]) + expected[first]
     turns = float(np.polyfit(frequencies[first] / frequencies[0], early, 1)[1]) / (2 * math.pi)
     if abs(turns - round(turns)) > 0.3:
@@ -144,7 +151,7 @@ def wide_spacing(line: TwoWireLine, frequency: float) -> list[str]:
         f"Above {show(limit, 'radio frequency', 'si')} the wires are over a sixth of a wavelength apart. They then act "
         "as an antenna as much as a line, so the impedance, loss and currents are rough."
     )
-    return [message] * (frequency > limit)
+    return [message] if frequency > limit else []
 
 
 def _doubts(measured: Side, model: Constants, length: float) -> Iterator[str]:

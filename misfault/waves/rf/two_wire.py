@@ -95,7 +95,7 @@ class Ends(NamedTuple):
 
 
 class Driven(NamedTuple):
-    """The first wire's current is two waves: `forward` as it leaves the source, and `backward` as it leaves the load."""
+    """The first wire has two waves of current: `forward` as it leaves the source, `backward` as it leaves the load."""
 
     line: TwoWireLine
     ends: Ends

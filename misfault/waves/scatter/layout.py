@@ -129,9 +129,13 @@ def _hints(scene: Scene, boxes: list[Box], axis: int) -> Iterator[Hint]:
         inside = math.inf if body.medium.is_perfect else wave(body.medium)
         if body.shape == "circle":
             yield Hint(*box[axis], (1 + _USUAL_GAP) * min(body.half[0], inside))
-        else:  # the field is singular at a corner
-            corner = min(wave(scene.medium_at(body.centre[1])), inside, 2 * max(body.half)) / 6
-            yield from (Hint(*box[axis], inside), *(Hint(edge, edge, corner) for edge in box[axis]))
+            continue
+        yield Hint(*box[axis], inside)
+        if body.medium.is_perfect or scene.pulse.polarisation == "tez":  # then the field is singular at a corner
+            corner = min(wave(scene.medium_at(body.centre[1])), inside, 2 * max(body.half)) / 4
+            yield from (Hint(edge, edge, corner) for edge in box[axis])
+        else:
+            yield Hint(*box[axis], 2 * max(body.half))
 
 
 def _band(scene: Scene, boxes: list[Box]) -> Pair:

@@ -25,7 +25,7 @@ _BYTES_A_NODE = 450
 _QUIET = 1e-3  # of the pulse: a run ends once nothing in the region has been stronger for a pulse's length
 _LONGEST = 6  # times the time to cross the region, when it does not
 _BLOWN_UP = 1e3
-_MOST_FRAMES, _PIXELS = 120, 50_000
+_MOST_FRAMES, _PIXELS = 120, 80_000
 
 
 class Film(NamedTuple):
