@@ -40,6 +40,8 @@ def nec(ground: Medium | None, points: Floats) -> tuple[Complexes, Floats, float
     context.geometry_complete(0)
     if ground:
         context.gn_card(int(ground.is_perfect), 0, *((0, 0) if ground.is_perfect else ground), 0, 0, 0, 0)
+    # By default NEC lumps each segment beyond a wavelength into a point, which puts its E 2% off its own curl H.
+    context.kh_card(1000)
     context.fr_card(0, 1, 30, 0)
     context.ex_card(0, 3, 2, 0, 0.9, 0, 0, 0, 0, 0)
     begun = time.perf_counter()

@@ -3,9 +3,9 @@
 import math
 from typing import Any, NamedTuple
 
-from misfault.fields.ground import EPSILON_0, MU_0
+from misfault.fields.ground import MU_0
 
-LIGHT_SPEED = 1 / math.sqrt(MU_0 * EPSILON_0)
+LIGHT_SPEED = 299_792_458.0
 IMPEDANCE = MU_0 * LIGHT_SPEED
 
 
