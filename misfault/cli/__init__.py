@@ -4,24 +4,30 @@ import atexit
 import gc
 import io
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from misfault.cli import catalogs, corridor, fields, flight, one_case, run, screen, studies, waves, workbench
-from misfault.cli.terminal import exit_status, print_error
+from misfault.cli.terminal import Commands, exit_status, print_error
 from misfault.errors import MisfaultError
 from misfault.version import __version__
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+_LAST = ("fields", "flight", "corridor", "rf", "scatter")
+
+
+class _SwingFirst(Commands):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [*(name for name in self.commands if name not in _LAST), *_LAST]
+
+
+app = typer.Typer(
+    cls=_SwingFirst, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 for command in (
     *(one_case.new, one_case.check, run.run, one_case.view),
     *(studies.sweep, studies.span_limit, studies.clearing_time, studies.risk, studies.fix),
-    screen.screen,
-    workbench.workbench,
-    flight.flight,
-    waves.scatter,
-    *(catalogs.conductors, catalogs.structures),
+    *(screen.screen, workbench.workbench, catalogs.conductors, catalogs.structures, flight.flight, waves.scatter),
 ):
     app.command()(command)
 app.add_typer(fields.app, name="fields")

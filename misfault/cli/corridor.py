@@ -31,7 +31,12 @@ if TYPE_CHECKING:
     from misfault.fields import Corridor
     from misfault.formats.corridor.places import Places
 
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="The 3-D magnetic field of lines over terrain.")
+app = typer.Typer(
+    cls=terminal.Commands,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="The 3-D magnetic field of lines over terrain.",
+)
 _PLANE_POINTS = 300  # across, by default
 
 

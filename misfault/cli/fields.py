@@ -21,7 +21,10 @@ if TYPE_CHECKING:
     from misfault.fields import Section
 
 app = typer.Typer(
-    no_args_is_help=True, rich_markup_mode=None, help="Steady-state electric and magnetic fields of a cross-section."
+    cls=terminal.Commands,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Steady-state electric and magnetic fields of a cross-section.",
 )
 
 SectionArgument = Annotated[

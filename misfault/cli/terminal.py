@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from misfault.child import EVENTS
 from misfault.errors import InputError, Problem, refuse
@@ -25,6 +26,16 @@ if TYPE_CHECKING:
 
 BAD_INPUT, FAILED, CONTACT = 2, 1, 3
 _TONE_COLOURS = {"good": "green", "doubtful": "yellow", "bad": "red", "plain": "cyan"}
+
+
+class Commands(TyperGroup):
+    """Lists each command with its whole first sentence, which would otherwise be cut short."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(
+                [(name, self.commands[name].get_short_help_str(200)) for name in self.list_commands(ctx)]
+            )
 
 
 class Units(StrEnum):

@@ -15,7 +15,12 @@ if TYPE_CHECKING:
     from misfault import Runner
     from misfault.studies.scattering import Scattering
 
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Radio-frequency fields and loss of a line.")
+app = typer.Typer(
+    cls=terminal.Commands,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Radio-frequency fields and loss of a line.",
+)
 
 
 @app.command()
@@ -24,7 +29,7 @@ def fields(
     points_file: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[POINTS]", help='A table of "x (m)", "y (m)" and "z (m)". Default: a row away from the first wire.'
+            metavar="POINTS", help='A table of "x (m)", "y (m)" and "z (m)". Default: a row away from the first wire.'
         ),
     ] = None,
     decibels: Annotated[bool, typer.Option("--db", help="Plot in dBµV/m and dBµA/m.")] = False,

@@ -85,7 +85,10 @@ def gif_bytes(figure: Figure, count: int, show_frame: Callable[[int], None]) -> 
             for artist in sorted((one for one in axes.get_children() if one not in rulers), key=Artist.get_zorder):
                 axes.draw_artist(artist)
         frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
-    colours, content = frames[count // 3].quantize(), io.BytesIO()  # the colour bars hold every colour
+    colours, content = (
+        frames[count // 3].quantize(method=Image.Quantize.MAXCOVERAGE),
+        io.BytesIO(),
+    )  # the colour bars hold every colour
     first, *rest = (frame.quantize(palette=colours, dither=Image.Dither.NONE) for frame in frames)
     first.save(content, "gif", save_all=True, append_images=rest, duration=100, loop=0, optimize=False)
     return content.getvalue()

@@ -1,0 +1,94 @@
+"""Every example in the README and the manual runs, and prints what it is shown to."""
+
+import importlib.util
+import math
+import re
+import shlex
+import shutil
+import tomllib
+
+import pytest
+import tomli_w
+
+from tests.support import CASES, ROOT
+
+PAGES = {
+    path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+}
+# These wait for a browser or a cluster, and have tests of their own.
+SERVED = re.compile("workbench|--scheduler")
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```(?:{language})\n(.*?)^```", PAGES[page])
+
+
+def examples(page):
+    """Each command, with what is shown below it."""
+    found = [
+        pair
+        for block in blocks(page, "sh|console")
+        for pair in re.findall(r"(?m)^(?:\$ |.*\.venv/bin/)?misfault (.*)\n((?:(?!\$ |misfault ).+\n)*)", block)
+    ]
+    if page == "README.md":
+        found += [(line, "") for line in re.findall(r"\? \| `misfault (.*?)`", PAGES[page])]
+    return [(line, shown) for line, shown in found if not SERVED.search(line)]
+
+
+@pytest.fixture
+def folder(tmp_path, case_file):
+    """As the README leaves it."""
+    shutil.copytree(CASES, tmp_path / "cases")
+    return case_file(blocks("README.md", "toml")[0]).parent
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
+def test_a_pages_commands_run_in_turn(page, folder, command, without_opengl):
+    for line, shown in examples(page):
+        if ".dss" in line and not importlib.util.find_spec("opendssdirect"):
+            pytest.skip("the opendss extra is not installed")
+        outcome = command(*shlex.split(line))
+        assert outcome.status == 0, (line, outcome.err)
+        for part in shown.split("[...]"):
+            assert " ".join(part.split()) in " ".join(outcome.out.split()), line
+
+
+@pytest.mark.parametrize(
+    "fragment", blocks("case-file.md", "toml") + blocks("studies.md", "toml"), ids=lambda text: text.split()[0]
+)
+def test_a_fragment_fits_the_readmes_case(fragment, folder, command, case_file):
+    case, change = tomllib.loads(blocks("README.md", "toml")[0]), tomllib.loads(fragment)
+    if "start" in change:
+        change = {"span": {**case["span"], **change, "end": change["start"]}}
+    if "phasors" in change.get("fault", ()):
+        change["fault"]["duration"] = case["fault"]["duration"]
+    if "record" in change.get("fault", ()):
+        currents = (
+            f"{step / 960},{5000 * (wave := math.sin(step * math.pi / 8))},{-5000 * wave}" for step in range(192)
+        )
+        case_file("\n".join(["time (s),IA (A),IB (A)", *currents]), name="event.csv")
+        change["fault"]["record"] = "event.csv"
+    study = next((name for name in ("sweep", "risk") if name in change), None)
+    options = [study, "--model", "rigid"] if study else ["run"]
+    outcome = command(*options, case_file(tomli_w.dumps(case | change)), "--json")
+    assert outcome.status == 0, outcome.err
+
+
+def test_the_tables_shown_are_read(folder, command, case_file):
+    sags = case_file(blocks("studies.md", "csv")[0], name="sags.csv")
+    assert (
+        command(
+            "span-limit", "case.toml", "--sag-table", sags, "--temperature", "60 F", "--model", "rigid", "--json"
+        ).status
+        == 0
+    )
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_link_leads_somewhere(page):
+    home = ROOT if page == "README.md" else ROOT / "docs"
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[page]):
+        path = home / (target or page)
+        assert path.exists(), target
+        headings = re.findall(r"(?m)^#+ (.*)", path.read_text(encoding="utf-8")) if anchor else ()
+        assert not anchor or anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
