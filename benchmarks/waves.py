@@ -17,6 +17,7 @@ from misfault.formats.waves.scatter_file import load_scene
 from misfault.waves.media import PERFECT_CONDUCTOR, Medium
 from misfault.waves.rf.currents import Wire, tabulated
 from misfault.waves.rf.radiation import RadioCase, radio_fields, row_beside
+from misfault.waves.rf.two_wire import Ends, TwoWireLine, doubts, driven
 from misfault.waves.scatter.solver import solve
 from tests.waves.plain import plain_sum
 from tests.waves.scenes import bessel_error
@@ -30,6 +31,16 @@ WIRES = [
 ]
 RADIUS = 0.0113
 POINTS = np.array([(0, 10, 1), (10, 10, 1), (100, 10, 1), (500, 0, 1), (500, 10, 1), (500, 30, 1)], float)
+
+
+def near_fields(context: PyNEC.nec_context, points: Floats) -> Floats:
+    for card in (context.ne_card, context.nh_card):
+        for point in points:
+            card(0, 1, 1, 1, *point, 0, 0, 0)
+    patterns = map(context.get_near_field_pattern, range(2 * len(points)))
+    return np.reshape(
+        [np.linalg.norm([one.get_field_x(), one.get_field_y(), one.get_field_z()]) for one in patterns], (2, -1)
+    )
 
 
 def nec(ground: Medium | None, points: Floats) -> tuple[Complexes, Floats, float, float]:
@@ -46,14 +57,8 @@ def nec(ground: Medium | None, points: Floats) -> tuple[Complexes, Floats, float
     context.ex_card(0, 3, 2, 0, 0.9, 0, 0, 0, 0, 0)
     begun = time.perf_counter()
     context.xq_card(0)
-    solved = time.perf_counter()
-    for card in (context.ne_card, context.nh_card):
-        for point in points:
-            card(0, 1, 1, 1, *point, 0, 0, 0)
-    ended = time.perf_counter()
-    patterns = map(context.get_near_field_pattern, range(2 * len(points)))
-    fields = [np.linalg.norm([one.get_field_x(), one.get_field_y(), one.get_field_z()]) for one in patterns]
-    return context.get_structure_currents(0).get_current(), np.reshape(fields, (2, -1)), solved - begun, ended - solved
+    solved, fields = time.perf_counter(), near_fields(context, points)
+    return context.get_structure_currents(0).get_current(), fields, solved - begun, time.perf_counter() - solved
 
 
 def with_currents(currents: Complexes, ground: Medium | None) -> RadioCase:
@@ -81,6 +86,27 @@ def against_nec() -> None:
             f"{their_time / own:.1f} |"
         )
         assert max(electric, magnetic) < 1
+
+
+def driven_line() -> None:
+    """Its own currents this time: 150 m of line, 10 m over a perfect ground, with a 50 ohm source and a load."""
+    line = TwoWireLine(150, 0.0169, ((-0.55, 10), (0.55, 10)))
+    points = np.array([(20, 3, 9), (30, 10, 1), (30, 30, 2), (80, 20, 15), (-10, 5, 3)], float)
+    print("\n| Frequency | Load | E differs by | Warned |")
+    for megahertz, load in ((20, 584), (20, 200), (19.8, 200), (10.3, 0), (9.92, 0)):
+        fed, context = driven(line, Ends(1.0, 50 + 0j, complex(load)), megahertz * 1e6), PyNEC.nec_context()
+        for tag, wire in enumerate(fed.wires(), start=1):
+            context.get_geometry().wire(tag, 400 if tag < 3 else 3, *wire.start, *wire.end, wire.radius, 1, 1)
+        context.geometry_complete(0)
+        context.gn_card(1, 0, 0, 0, 0, 0, 0, 0)
+        context.kh_card(1000)
+        for card in ((5, 0, 0, 0, line.conductivity, 0, 0), (4, 3, 2, 2, 50, 0, 0), (4, 4, 2, 2, load, 0, 0)):
+            context.ld_card(*card)
+        context.fr_card(0, 1, megahertz, 0)
+        context.ex_card(0, 3, 2, 0, 1, 0, 0, 0, 0, 0)
+        own = radio_fields(RadioCase(megahertz * 1e6, tuple(fed.wires()), PERFECT_CONDUCTOR), points).strengths[0]
+        difference = np.abs(20 * np.log10(own / near_fields(context, points)[0])).max()
+        print(f"| {megahertz} MHz | {load} ohm | {difference:.1f} dB | {any(doubts(fed, megahertz * 1e6, True))} |")
 
 
 def against_a_plain_sum() -> None:
@@ -128,5 +154,6 @@ def scattering() -> None:
 
 if __name__ == "__main__":
     against_nec()
+    driven_line()
     against_a_plain_sum()
     scattering()

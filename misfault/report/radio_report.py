@@ -63,6 +63,8 @@ def findings(result: RadioFields) -> list[Block]:
             f" The strongest E is {columns[0][peak]:.4g} V/m ({columns[1][peak]:.1f} dBµV/m), at "
             f"{place_text(result.points[peak], system)}."
         )
+    elif columns[0][peak] == 0:
+        sentence += " E is zero at all of them, since there is no current or the fields cancel."
     if len(result.points) > _MOST_ROWS:
         return [Verdict("FIELD", sentence, "plain")]
     names = result.names or [str(number + 1) for number in range(len(result.points))]
@@ -88,7 +90,7 @@ def _field_plot(result: RadioFields, decibels: bool) -> Picture:
     with new_figure(4.6) as figure:
         panels, legend = figure.subplots(2, sharex=True), {}
         for index, (axes, field) in enumerate(zip(panels, (result.electric, result.magnetic), strict=True)):
-            parts = {f"along {axis}": np.abs(values) for axis, values in zip("xyz", field.T, strict=True)}
+            parts = {f"along {axis}": np.abs(values) for axis, values in zip("xyz", field.T, strict=True) if is_row}
             parts = {"resultant": result.strengths[index], **parts}
             least = np.nan_to_num(parts["resultant"]).min() / 100
             for rank, (name, values) in enumerate(parts.items()):

@@ -6,7 +6,18 @@ from functools import lru_cache
 import numpy as np
 
 from misfault.report import scatter_figures
-from misfault.report.blocks import Block, Bullets, Heading, Spreadsheet, Table, Verdict, facts, labelled, table
+from misfault.report.blocks import (
+    Block,
+    Bullets,
+    Heading,
+    Paragraph,
+    Spreadsheet,
+    Table,
+    Verdict,
+    facts,
+    labelled,
+    table,
+)
 from misfault.report.drawing import shown
 from misfault.report.radio_report import medium_text
 from misfault.studies.scattering import Scattering
@@ -20,8 +31,8 @@ ASSUMPTIONS = Bullets((
     "Permittivity and conductivity are the same at every frequency, and nothing is magnetic.",
     "The incident field is that with no objects and a flat ground, so the scattered field includes what roughness "
     "does.",
-    "The error is the trace's change from two orders lower, over the first surface. The results are checked against "
-    "exact solutions, not measurements.",
+    "The error is the trace's change from two orders lower, over the first surface, as a share of the scattered field. "
+    "The results are checked against exact solutions, not measurements.",
 ))  # fmt: skip
 _MOST_ROWS = 30
 
@@ -38,6 +49,11 @@ def findings(result: Scattering) -> list[Block]:
         f"{peaks[strongest] / along.factor:.1%} of the pulse's, at {scene.probes[strongest].name} after "
         f"{show(when[strongest], 'short time', 'si')}."
     )
+    if not scene.has_scatterer:
+        sentence = (
+            f"There is nothing to scatter the pulse, so the scattered {along.name}, {peaks.max():.1g} {along.unit}, is "
+            "the solver's error."
+        )
     columns = {
         **{
             labelled(axis, "length", scene.units): shown(
@@ -58,6 +74,8 @@ def findings(result: Scattering) -> list[Block]:
     return [
         Verdict("SCATTERED", sentence, "plain"),
         Table(["Probe", *columns, "Error (%)"], rows, [False] + [True] * (len(columns) + 1)),
+        *[Paragraph(f"These are the first {_MOST_ROWS} probes; traces.csv has them all.")]
+        * (len(scene.probes) > _MOST_ROWS),
     ]
 
 

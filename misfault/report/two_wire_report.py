@@ -68,7 +68,11 @@ def findings(result: LineResponse) -> list[Block]:
         [float(f"{value:.1g}") for value in np.geomspace(frequencies[0], frequencies[-1], _ROWS)], *frequencies[[0, -1]]
     )
     rows = [
-        (f"{frequencies[index] / 1e6:.4g}", side, *(f"{float(f'{values[index]:.4g}'):g}" for values in own.values()))
+        (
+            f"{frequencies[index] / 1e6:.4g}",
+            side,
+            *(f"{float(f'{values[index]:.4g}'):g}".replace("nan", "-") for values in own.values()),
+        )
         for index in np.unique(np.abs(frequencies - wanted[:, None]).argmin(axis=1))
         for side, own in sides.items()
     ]
@@ -80,7 +84,7 @@ def findings(result: LineResponse) -> list[Block]:
 
 def _frame(axes: Axes, heading: str, curves: list[Floats]) -> None:
     """A measurement's spikes at its resonances would flatten the rest."""
-    low, high = np.percentile(curves, [2, 98], axis=1)
+    low, high = np.percentile(np.nan_to_num(curves), [2, 98], axis=1)
     low, high = float(min(low.min(), curves[0].min()) if low.min() > 0 else low.min()), float(high.max())
     if low > 0 and high > 20 * low:
         axes.set(yscale="log", ylim=(low / 2, high * 2))

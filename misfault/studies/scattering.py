@@ -1,6 +1,6 @@
 """A scene's traces: at an order that has been checked, and averaged over its rough surfaces."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, NamedTuple
@@ -17,8 +17,9 @@ from misfault.waves.scatter.incident import Incident
 from misfault.waves.scatter.layout import lay_out
 from misfault.waves.scatter.scene import HIGHEST_ORDER, Scene
 from misfault.waves.scatter.solver import Run, incident_of, memory_needed, refuse_too_large, solve
+from misfault.waves.scatter.surface import HIGHEST
 
-FAINTEST = 0.05  # of the pulse: errors are measured against the scattered field, or this if that is weaker
+FAINTEST = 0.05  # of the pulse: the tolerance is a share of the scattered field, or of this if that is weaker
 _RINGING = 0.01
 _FEW_SURFACES = 0.1  # the mean's standard error, as a share of its peak
 
@@ -117,8 +118,13 @@ class _SurfacesJob:
         return solve(self.scene, self.order, batch + 1, self.samples).traces.tolist()
 
 
-def _strength(total: Floats, incident: Floats) -> Floats:
-    return np.asarray(np.maximum(np.abs(total - incident)[:, 0].max(axis=0), FAINTEST))
+def _peaks(values: Floats) -> Floats:
+    """Of the field along z and of the one across it, (2, probes)."""
+    return np.array([np.abs(values[:, 0]).max(axis=0), np.hypot(values[:, 1], values[:, 2]).max(axis=0)])
+
+
+def _strengths(total: Floats, incident: Floats) -> Floats:
+    return np.maximum(_peaks(total - incident), FAINTEST)
 
 
 def _incident(scene: Scene, drive: Incident, count: int) -> Floats:
@@ -134,7 +140,7 @@ def _checked(
     run = solve(scene, order, filmed=filmed, on_progress=lambda share: tell(order, share))
     incident, coarse = _incident(scene, drive, count := len(run.traces)), solve(scene, order - 2, samples=count)
     while (
-        errors := np.abs(run.traces - coarse.traces)[:, 0].max(axis=0) / _strength(run.traces, incident)
+        errors := _peaks(run.traces - coarse.traces)[0] / _strengths(run.traces, incident)[0]
     ).max() > scene.tolerance:
         if order + 2 > HIGHEST_ORDER:
             raise SimulationError(
@@ -143,7 +149,33 @@ def _checked(
             )
         order += 2
         coarse, run = run, solve(scene, order, 0, count, filmed, lambda share: tell(order, share))  # noqa: B023
-    return run, incident, errors
+    return run, incident, _peaks(run.traces - coarse.traces)
+
+
+def _doubts(result: Scattering, changes: Floats) -> Iterator[str]:
+    scene, drive = result.scene, result.drive
+
+    def named(is_doubtful: Iterable[bool]) -> str:
+        names = [probe.name for probe, doubtful in zip(scene.probes, is_doubtful, strict=True) if doubtful]
+        return ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
+
+    if result.first.remainder > _RINGING or (scene.duration and len(result.total) * drive.interval < drive.reach):
+        yield "The waves have not all left by the end, so the traces may be cut short. Give a longer duration."
+    if scene.has_scatterer and (names := named(result.errors > 3 * scene.tolerance)):
+        yield (
+            f"The scattered field at {names} is so faint that the solver's own error is up to "
+            f"{min(result.errors.max(), 1):.0%} of it, and a late echo could be missed. Give a smaller tolerance."
+        )
+    shares = changes[1] / _strengths(result.total, result.incident)[1]
+    if names := named(shares > 2 * scene.tolerance):
+        across = " and ".join(one.name for one in result.components[1:])
+        yield (
+            f"{across} at {names} have not settled, as near a corner: they change by {shares.max():.0%} with the order."
+        )
+    if (rough := scene.roughness) and (
+        names := named(abs(probe.position[1]) < HIGHEST * rough.rms_height for probe in scene.probes)
+    ):
+        yield f"The rough surface may pass above or below {names}, so check which side of it each is on."
 
 
 def first_surface(
@@ -151,10 +183,10 @@ def first_surface(
 ) -> Scattering:
     """Which is the whole answer unless there are several. `tell` is given each run's order and the share done."""
     refuse_too_large(scene, layout := lay_out(scene), scene.order)
-    first, incident, errors = _checked(scene, drive := incident_of(scene, layout), filmed, tell)
-    is_cut = first.remainder > _RINGING or (len(incident) * drive.interval < drive.reach and scene.duration is not None)
-    warning = "The waves have not all left by the end, so the traces may be cut short. Give a longer duration."
-    return Scattering(scene, first, drive, first.traces, incident, errors, None, (warning,) * is_cut)
+    first, incident, changes = _checked(scene, drive := incident_of(scene, layout), filmed, tell)
+    errors = changes[0] / (_peaks(first.traces - incident)[0].clip(1e-12) if scene.has_scatterer else 1.0)
+    result = Scattering(scene, first, drive, first.traces, incident, errors, None, ())
+    return replace(result, warnings=tuple(_doubts(result, changes)))
 
 
 def averaged(result: Scattering, runner: Runner | None = None) -> Scattering:
@@ -173,7 +205,7 @@ def averaged(result: Scattering, runner: Runner | None = None) -> Scattering:
         squares += (change * (traces - mean))[:, 0]
         if count > 1:
             errors.append(np.sqrt(squares.max(axis=0) / (count - 1) / count))
-    worst = float((errors[-1] / _strength(mean, result.incident)).max())
+    worst = float((errors[-1] / _strengths(mean, result.incident)[0]).max())
     warning = (
         f"The mean has not settled: its standard error is {worst:.0%} of the scattered field. About "
         f"{surfaces * (worst / _FEW_SURFACES) ** 2:,.0f} surfaces would bring that to {_FEW_SURFACES:.0%}."

@@ -107,3 +107,12 @@ def test_the_smallest_scattering_case_writes_traces_snapshots_and_a_movie(comman
         assert movie.n_frames > 20
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert "three instants" in page and "<b>=1" not in page
+
+
+@pytest.mark.parametrize("filler", ["0 0 0 0", "1e-10 0 1e-10 0", "1 0 1 0"])
+def test_a_file_measured_one_way_is_completed(command, case_file, filler):
+    rows = (CASES / "rf-cable.s2p").read_text(encoding="utf-8").splitlines()
+    one_way = case_file("\n".join([rows[1], *(" ".join([*row.split()[:5], filler]) for row in rows[2:])]), name="x.s2p")
+    found = json.loads(command("rf", "line", CABLE, "--measured", one_way, "--json").out)["measured"]
+    assert np.median(found["velocity_factor"]) == pytest.approx(2.2**-0.5, rel=0.01)
+    assert np.median(found["c_f_per_m"]) == pytest.approx(52.2e-12, rel=0.01, abs=0)

@@ -16,7 +16,7 @@ from misfault.waves.rf import radiation
 from misfault.waves.rf.currents import Wire, tabulated, wave
 from misfault.waves.rf.radiation import RadioCase, radio_fields
 from misfault.waves.rf.response import TwoPort, line_response
-from misfault.waves.rf.two_wire import Ends, TwoWireLine, driven
+from misfault.waves.rf.two_wire import Ends, TwoWireLine, doubts, driven
 from tests.waves.plain import ETA, NUMBER, plain_sum
 
 SOIL = Medium(8, 0.1)
@@ -108,11 +108,13 @@ def test_a_driven_line_obeys_its_ends_and_has_a_two_wire_lines_field(load):
     def voltage(along):
         return -(fed.current(along + 1e-4) - fed.current(along - 1e-4)) / 2e-4 / line.constants(30e6).shunt
 
-    assert voltage(0) + (50 + 10j) * fed.current(0) == pytest.approx(2.0)
+    link = line.link_length
+    assert voltage(-link) + (50 + 10j) * fed.current(-link) == pytest.approx(2.0)
     if load == math.inf:
         assert abs(fed.current(300)) < 1e-15
     else:
-        assert voltage(300) == pytest.approx((fed.impedance if load is None else load) * fed.current(300), abs=1e-6)
+        expected = (fed.impedance if load is None else load) * fed.current(300 + link)
+        assert voltage(300 + link) == pytest.approx(expected, abs=1e-6)
     between = fields(fed.wires(), [(151, 0, 0)])
     assert between.magnetic[0, 2] == pytest.approx(fed.current(151) / (math.pi * 0.05), rel=1e-3)
     assert between.electric[0, 1] == pytest.approx(voltage(151) / (0.05 * math.acosh(50)), rel=5e-3)
@@ -166,3 +168,35 @@ def test_the_constants_of_a_known_line_are_recovered(frequencies):
     found = line_response(CABLE, measured, 50.0, "", "si").measured.columns()
     for key, values in zip(("r_ohm_per_m", "l_h_per_m", "g_s_per_m", "c_f_per_m"), known.values(), strict=True):
         assert found[key] == pytest.approx(np.broadcast_to(values, len(frequencies)), rel=1e-4, abs=0)
+
+
+def test_a_shorted_line_has_the_inductance_of_its_rectangle():
+    """Grover's formula, with the wires' own inductance left out of both."""
+    long, short, radius = 20.0, 1.0, 0.005
+    line = TwoWireLine(long, 2 * radius, ((0, 0), (short, 0)), conductivity=1e12)
+    sides = sum(
+        one * (math.log(2 * one / radius) - math.asinh(one / other)) for one, other in ((long, short), (short, long))
+    )
+    inductance = mu_0 / math.pi * (sides + 2 * math.hypot(long, short) - 2 * (long + short))
+    assert abs(driven(line, Ends(1.0, 0j, 0j), 1e4).current(0)) == pytest.approx(
+        1 / (2e4 * math.pi * inductance), rel=2e-3
+    )
+
+
+def test_a_low_or_resonant_line_is_a_warning():
+    def said(height, ends):
+        line = TwoWireLine(150, 0.017, ((-0.55, height), (0.55, height)))
+        return " ".join(doubts(driven(line, ends, 9.92e6), 9.92e6, True))
+
+    assert not said(10, Ends(1.0))
+    assert "so low" in said(0.2, Ends(1.0)) and "resonance" in said(10, Ends(1.0, 50 + 0j, 0j))
+
+
+@pytest.mark.parametrize(("band", "points"), [((144e6, 148e6), 1601), ((400e6, 470e6), 10_001), ((2.4e9, 2.5e9), 1601)])
+def test_a_narrow_noisy_sweep_counts_its_turns_rightly(band, points):
+    line, frequencies = CABLE._replace(length=10, loss_tangent=0.001, permittivity=2.3), np.linspace(*band, points)
+    true = line_response(line, frequencies, 50.0, "", "si").model
+    for noise in 1e-3 * np.random.default_rng(0).standard_normal((5, 2, points, 2, 2)):
+        measured = true.port._replace(scattering=true.port.scattering + noise[0] + 1j * noise[1])
+        found = line_response(line._replace(permittivity=2), measured, 50.0, "", "si").measured.constants
+        assert found.propagation.imag == pytest.approx(true.constants.propagation.imag, rel=1e-3)

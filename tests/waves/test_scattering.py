@@ -230,3 +230,18 @@ def test_the_order_rises_to_meet_the_tolerance_or_the_run_fails(monkeypatch):
     monkeypatch.setattr(assembly, "_STABLE_REACH", 30.0)
     with pytest.raises(SimulationError, match="without bound"):
         solve(scene, 6)
+
+
+def test_a_probe_on_the_ground_is_in_the_air():
+    scene = scene_of([(1, 0), (1, 1e-4), (1, -1e-4)], polarisation="tez", degrees=-40, ground=Medium(9, 0))
+    result = scattering.first_surface(scene)
+    assert np.abs(result.total - result.incident).max() < 2e-3 and not result.warnings
+    assert np.abs(result.total[:, 1, 0]).max() > 8 * np.abs(result.total[:, 1, 2]).max()
+
+
+def test_a_faint_echo_and_a_corner_are_warnings():
+    faint = scene_of([(-2, 0)], circle(Medium(1.002, 0)))
+    assert "so faint" in scattering.first_surface(faint).warnings[0]
+    square = Body("rectangle", (0, 0), (1, 1), PERFECT_CONDUCTOR)
+    corner = scene_of([(-1.01, 1.01), (-3, 0)], square, polarisation="tez", order=6, tolerance=0.02)
+    assert "Ex and Ey at probe 0 have not settled" in scattering.first_surface(corner).warnings[0]

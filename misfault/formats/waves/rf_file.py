@@ -18,7 +18,7 @@ from misfault.waves.media import LIGHT_SPEED, Medium
 from misfault.waves.rf.currents import Pieces, Point, Wire, tabulated, wave
 from misfault.waves.rf.radiation import RadioCase
 from misfault.waves.rf.response import wide_spacing
-from misfault.waves.rf.two_wire import Ends, TwoWireLine, driven
+from misfault.waves.rf.two_wire import Ends, TwoWireLine, doubts, driven
 
 _MOST_WIRES = 5000
 _THINNEST = 1e-4  # the radius of a wire that has no diameter
@@ -119,7 +119,7 @@ def _line(table: Table, needs_height: bool) -> TwoWireLine | None:
         permittivity=table.quantity("permittivity", limits.PERMITTIVITY),
         loss_tangent=table.quantity("loss_tangent", limits.LOSS_TANGENT),
     )
-    if len(heights) > 2 or (needs_height and "heights" in table and min(heights) <= 0):
+    if len(heights) > 2 or (needs_height and "heights" in table and min(heights) <= (diameter or 0) / 2):
         table.complain("heights", "must be one height above the ground, or one for each wire", table.raw("heights"))
     rise = abs(heights[-1] - heights[0])
     if spacing is not None and spacing < rise * (1 - 1e-9):
@@ -174,11 +174,7 @@ def _parts(top: Table, for_fields: bool) -> RadioCase:
     if line:
         fed = driven(line, ends, frequency)
         wires, warnings = wires + fed.wires(), warnings + wide_spacing(line, frequency)
-        if line.permittivity > 1:
-            warnings.append(
-                "The line's insulation slows its wave, but the currents within the insulation are left out of the "
-                "fields."
-            )
+        warnings += doubts(fed, frequency, for_fields and ground is not None)
     return RadioCase(
         frequency, tuple(wires), ground, fed, top.text("title") or "", system_of(top, *_LENGTH_KEYS), tuple(warnings)
     )

@@ -54,8 +54,9 @@ def read_touchstone(path: Path) -> TwoPort:
         )
     if not (np.abs(scattering[:, 1, 0]) > 0).all() or np.median(np.abs(scattering).max(axis=(1, 2))) > 1.1:
         raise file_error(path, "is not that of a line: S21 is zero, or it has gain. Check the format on its # line")
-    if not scattering[:, :, 1].any():  # an analyser that measures one way; a uniform line is the same from both
-        scattering[:, :, 1] = scattering[:, ::-1, 0]
+    for row in range(2):  # an analyser that measures one way fills in the rest; a uniform line is the same from both
+        if (scattering[:, row, 1] == scattering[0, row, 1]).all():
+            scattering[:, row, 1] = scattering[:, 1 - row, 0]
     reference = float(references[0, 0].real)
     if (references != reference).any():
         scattering = skrf.network.renormalize_s(scattering, references, reference)

@@ -50,7 +50,7 @@ class Side(NamedTuple):
         }
         for name, values in (("s11", self.port.scattering[:, 0, 0]), ("s21", self.port.scattering[:, 1, 0])):
             columns |= {
-                f"{name}_db": 20 * np.log10(np.abs(values).clip(1e-300)),
+                f"{name}_db": 20 * np.log10(np.where(np.abs(values) > 1e-300, np.abs(values), np.nan)),
                 f"{name}_phase_deg": np.angle(values, deg=True),
             }
         return columns
@@ -93,21 +93,37 @@ def _two_port(constants: Constants, length: float, reference: float) -> TwoPort:
     return TwoPort(constants.frequencies, np.linalg.solve(np.eye(2) + step @ matched, step + matched), reference)
 
 
-def _whole_phases(wrapped: Floats, port: TwoPort, expected: Floats) -> Floats:
-    """The first frequency's turns come from the slope there. Each later phase is nearest to a steady velocity's."""
-    frequencies, first = port.frequencies, slice(_FIRST_POINTS)
-    if np.diff(expected[first]).max() > _MOST_TURNS * 2 * math.pi:
+def _whole_phases(growth: Complexes, port: TwoPort, expected: Floats, warnings: list[str]) -> Floats:
+    """The turns at the start come from the first octave's slope. Each later phase is nearest to a steady velocity's."""
+    frequencies, wrapped = port.frequencies, np.angle(growth)
+    first = slice(max(_FIRST_POINTS, int(np.searchsorted(frequencies, 2 * frequencies[0]))))
+    if (stride := np.diff(expected[first]).max() / (2 * math.pi)) > _MOST_TURNS:
         message = (
             "has frequencies so far apart that the phase's turns cannot be counted. Check its unit of frequency and "
             "the line's length, or sweep in finer steps"
         )
         raise InputError(Problem("", message, file=port.name))
+    if stride > 0.5:
+        warnings.append(
+            "The frequencies are too far apart to count the phase's turns, so the count nearest the model's is taken. "
+            "L and C depend on it."
+        )
+    from scipy.stats import linregress  # slow to load
+
     early = np.unwrap(wrapped[first] - expected[first]) + expected[first]
-    turns = float(np.polyfit(frequencies[first] / frequencies[0], early, 1)[1]) / (2 * math.pi)
-    if abs(turns - round(turns)) > 0.3:
+    fit = linregress(frequencies[first] / frequencies[0], early / (2 * math.pi))
+    # A real line's velocity changes with frequency, which bends its phase by about as many radians as it loses nepers.
+    turns, doubt = fit.intercept, 3 * fit.intercept_stderr + np.log(np.abs(growth[first])).min() / (2 * math.pi)
+    if doubt > 0.3:
+        share = math.ceil(doubt) / abs(early[0] / (2 * math.pi) - turns)
+        warnings.append(
+            f"The sweep starts too high to be sure of the phase's turns, so L and C could be {share:.1%} off. Start "
+            "lower."
+        )
+    elif abs(turns - round(turns)) > 0.3:
         message = (
             "has a phase that does not grow from zero as a line's does. Check that the wires do not cross between the "
-            "ports, and sweep from a lower frequency in finer steps"
+            "ports, and sweep from a lower frequency"
         )
         raise InputError(Problem("", message, file=port.name))
     phases = (early - 2 * math.pi * round(turns)).tolist()
@@ -117,7 +133,7 @@ def _whole_phases(wrapped: Floats, port: TwoPort, expected: Floats) -> Floats:
     return np.array(phases)
 
 
-def extracted(port: TwoPort, length: float, model: Constants) -> Constants:
+def extracted(port: TwoPort, length: float, model: Constants, warnings: list[str]) -> Constants:
     """A uniform line's chain matrix has A = D = cosh γℓ, B = Z sinh γℓ and C = sinh γℓ / Z."""
     from skrf.network import s2a  # only now, since every report loads this file and scikit-rf is slow to load
 
@@ -133,7 +149,7 @@ def extracted(port: TwoPort, length: float, model: Constants) -> Constants:
                 file=port.name,
             )
         )
-    phases = _whole_phases(np.angle(growth), port, model.propagation.imag * length)
+    phases = _whole_phases(growth, port, model.propagation.imag * length, warnings)
     speed = float(np.median(wavenumber(port.frequencies) * length / phases))
     if not 0.05 < speed < 1.05:
         message = (
@@ -154,13 +170,8 @@ def wide_spacing(line: TwoWireLine, frequency: float) -> list[str]:
     return [message] if frequency > limit else []
 
 
-def _doubts(measured: Side, model: Constants, length: float) -> Iterator[str]:
+def _doubts(measured: Side) -> Iterator[str]:
     port, constants = measured.port, measured.constants
-    if np.diff(model.propagation.imag[:_FIRST_POINTS]).max() * length > math.pi:
-        yield (
-            "The frequencies are too far apart to count the phase's turns, so the count nearest the model's is taken. "
-            "L and C depend on it."
-        )
     if count := int(((constants.series.real < 0) | (constants.shunt.real < 0)).sum()):
         yield (
             f"The measured R or G is negative at {count:,} frequencies. Connectors and noise upset how the loss "
@@ -181,8 +192,8 @@ def line_response(
     constants = line.constants(band.frequencies if isinstance(band, TwoPort) else band)
     measured, warnings = None, wide_spacing(line, constants.frequencies[-1])
     if isinstance(band, TwoPort):
-        measured, reference = Side(extracted(band, line.length, constants), band), band.reference
-        warnings += _doubts(measured, constants, line.length)
+        measured, reference = Side(extracted(band, line.length, constants, warnings), band), band.reference
+        warnings += _doubts(measured)
     return LineResponse(
         line, Side(constants, _two_port(constants, line.length, reference)), measured, title, units, tuple(warnings)
     )

@@ -1,6 +1,8 @@
 """A uniform line of two equal, round wires."""
 
+import cmath
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +45,12 @@ class TwoWireLine(NamedTuple):
     @property
     def spacing(self) -> float:
         return math.dist(*self.places)
+
+    @property
+    def link_length(self) -> float:
+        """The length of line with the inductance of the link across one end, from that of a long rectangle."""
+        ratio = self.spacing / self.diameter
+        return self.spacing * max(math.log(4 * ratio) - 2, 0) / (2 * math.acosh(ratio))
 
     def internal_impedance(self, frequencies: Any) -> Complexes:
         """Of both wires: the skin effect of a round wire, and the crowding toward the other once the skin is thin."""
@@ -136,6 +144,29 @@ def driven(line: TwoWireLine, ends: Ends, frequency: float) -> Driven:
         0j if end is None else 1 + 0j if end == math.inf else (end - impedance) / (end + impedance)
         for end in (ends.source, ends.load)
     )
-    passed = complex(np.exp(-propagation * line.length))
-    forward = ends.voltage * (1 - at_source) / (2 * impedance) / (1 - at_source * at_load * passed**2)
+    passed, linked = (cmath.exp(-propagation * length) for length in (line.length, line.link_length))
+    launched = ends.voltage * (1 - at_source) / (2 * impedance) * linked
+    at_source, at_load = at_source * linked**2, at_load * (1 if ends.load == math.inf else linked**2)
+    forward = launched / (1 - at_source * at_load * passed**2)
     return Driven(line, ends, impedance, propagation, at_load, forward, -at_load * forward * passed)
+
+
+def doubts(fed: Driven, frequency: float, has_ground: bool) -> Iterator[str]:
+    """About its currents, as the source of fields."""
+    line, ((left, low), (right, high)) = fed.line, fed.line.places
+    if line.permittivity > 1:
+        yield "The line's insulation slows its wave, but the currents within the insulation are left out of the fields."
+    lowered = math.log(math.hypot(right - left, low + high) / (2 * math.sqrt(low * high))) if has_ground else 0.0
+    if (share := lowered / math.acosh(line.spacing / line.diameter)) > 0.02:
+        yield (
+            "The line is so low that the ground, which its currents leave out, could lower its impedance by "
+            f"{share:.0%}."
+        )
+    others = (
+        driven(line._replace(length=line.length + side * line.spacing / 4), fed.ends, frequency) for side in (-1, 1)
+    )
+    if fed.forward and (change := max(abs(20 * math.log10(abs(other.forward / fed.forward))) for other in others)) > 1:
+        yield (
+            f"The line is near a resonance: a quarter of its spacing in length changes its current by {change:.1f} dB. "
+            "The fields hang on how its ends are built."
+        )

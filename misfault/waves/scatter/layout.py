@@ -83,6 +83,7 @@ def _room(scene: Scene, index: int) -> Floats:
             if gaps.max() * share < least:
                 apart = show(least / share, "distance", scene.units)
                 message = f"is too close to object {number + 1}. The square round a circle must be {apart} clear of it"
+                message += ", so one object cannot hold another" * bool(gaps.max() < 0)
                 raise InputError(Problem(f"objects.{index + 1}", message))
             room.flat[gaps.argmax()] = min(room.flat[gaps.argmax()], gaps.max() * share)
     if scene.ground and (scene.roughness or body.shape == "circle"):

@@ -145,18 +145,22 @@ class Located(NamedTuple):
 
 
 def locate(mesh: Mesh, places: Complexes) -> Located:
-    """By Newton's method, in each cell whose bounds hold the point."""
+    """By Newton's method, in each cell whose bounds hold the point. One on a boundary takes the side more like air."""
     cells, local = np.full(len(places), -1), np.zeros((2, len(places)))
-    by_east = np.argsort(places.real)
+    by_east, best = np.argsort(places.real), np.full(len(places), np.inf)
+    ranks = np.unique(mesh.media, axis=0, return_inverse=True)[1].ravel()
     easts, tangents = places.real[by_east], mesh.tangents()
     for cell, points in enumerate(mesh.points[: mesh.inner_count]):
         low, high = points.real.min() + 1j * points.imag.min(), points.real.max() + 1j * points.imag.max()
         low, high = low - 0.03 * (high - low), high + 0.03 * (high - low)
         some = by_east[slice(*np.searchsorted(easts, [low.real, high.real]))]
-        some = some[(cells[some] < 0) & (places.imag[some] > low.imag) & (places.imag[some] < high.imag)]
+        some = some[(places.imag[some] > low.imag) & (places.imag[some] < high.imag)]
         if len(some):
             guess, miss = _inverted(np.array([points, tangents[0][cell], tangents[1][cell]]), places[some])
-            is_in = miss < 1e-4 * abs(high - low)  # a point on a curved conductor is a hair off its polynomial
+            # A point on a curved edge is a hair off its polynomial.
+            scores = np.where(miss < 1e-7 * abs(high - low), -1 / (1 + ranks[cell]), miss)
+            is_in = (miss < 1e-4 * abs(high - low)) & (scores < best[some])
+            best[some[is_in]] = scores[is_in]
             cells[some[is_in]], local[:, some[is_in]] = cell, guess[:, is_in]
     return Located(cells, *(chebyshev.interpolation(mesh.order, shares) for shares in local))
 

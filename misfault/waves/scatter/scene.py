@@ -70,6 +70,10 @@ class Scene:
     title: str = ""
     units: UnitSystem = "si"
 
+    @property
+    def has_scatterer(self) -> bool:
+        return bool(self.bodies or self.roughness)
+
     def medium_at(self, height: float) -> Medium:
         """Where there is no body."""
         return self.ground if self.ground and height < 0 else AIR

@@ -22,7 +22,7 @@ from misfault.waves.scatter.surface import rough_surface
 
 MOST_UPDATES = 4e11  # nodes times steps: some hours
 _BYTES_A_NODE = 450
-_QUIET = 1e-3  # of the pulse: a run ends once nothing in the region has been stronger for a pulse's length
+_QUIET = 0.1  # of the tolerance: a run ends once nothing in the region has been stronger for a pulse's length
 _LONGEST = 6  # times the time to cross the region, when it does not
 _BLOWN_UP = 1e3
 _MOST_FRAMES, _PIXELS = 120, 80_000
@@ -84,7 +84,7 @@ def refuse_too_large(scene: Scene, layout: Layout, order: int) -> None:
         raise InputError(Problem("", (
             f"The mesh would need {needed / 1e9:,.1f} GB of memory, and half of what is free is {free / 2e9:.1f} GB. "
             f"It covers {width} by {height} with cells down to {size}. Lower the frequency, a conductivity or the "
-            "duration, or bring the probes and objects closer together"
+            "duration, or bring the probes and objects closer together. For a metal, give material = \"pec\""
         )))  # fmt: skip
 
 
@@ -146,7 +146,11 @@ def solve(
         if camera:
             camera.see(sample, fields[0])
         on_progress(min(sample / expected, 1.0))
-        if is_open and sample * incident.interval > incident.reach and max(peaks[-SAMPLES_IN_A_PULSE:]) < _QUIET:
+        if (
+            is_open
+            and sample * incident.interval > incident.reach
+            and max(peaks[-SAMPLES_IN_A_PULSE:]) < _QUIET * scene.tolerance
+        ):
             break
     return Run(
         mesh,
