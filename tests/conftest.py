@@ -1,3 +1,5 @@
+import os
+import re
 from typing import NamedTuple
 
 import pytest
@@ -5,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from misfault.cli import main
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already use every core
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
@@ -25,7 +28,9 @@ def command(capsys, monkeypatch, tmp_path):
     def run(*arguments):
         with pytest.raises(SystemExit) as stopped:
             main([str(argument) for argument in arguments])
-        return Outcome(stopped.value.code or 0, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        # Which test is the first to need a kernel depends on how they are shared among the cores.
+        return Outcome(stopped.value.code or 0, out, re.sub("First run: compiling.*\n", "", err))
 
     return run
 

@@ -17,6 +17,8 @@ PAGES = {
 }
 # These wait for a browser or a cluster, and have tests of their own.
 SERVED = re.compile("workbench|--scheduler")
+# These run with the rigid model alone, or they would take minutes. Their own tests use both.
+STUDIES = ("sweep", "span-limit", "clearing-time", "risk", "fix")
 
 
 def blocks(page, language):
@@ -47,7 +49,8 @@ def test_a_pages_commands_run_in_turn(page, folder, command, without_opengl):
     for line, shown in examples(page):
         if ".dss" in line and not importlib.util.find_spec("opendssdirect"):
             pytest.skip("the opendss extra is not installed")
-        outcome = command(*shlex.split(line))
+        words = shlex.split(line)
+        outcome = command(*words, *["--model", "rigid"] * (words[0] in STUDIES))
         assert outcome.status == 0, (line, outcome.err)
         for part in shown.split("[...]"):
             assert " ".join(part.split()) in " ".join(outcome.out.split()), line

@@ -83,7 +83,7 @@ def test_the_device_is_too_slow_exactly_where_running_it_ends_in_contact():
 
 
 def test_a_current_that_never_trips_the_device_is_not_clear():
-    result = clearing_time(load_case(CASES / "recloser-protection.toml"), [300, 2000])
+    result = clearing_time(with_model(load_case(CASES / "recloser-protection.toml"), "rigid"), [300, 2000])
     assert (result.curve[0].device_time, result.curve[0].device_too_slow) == (None, True)
     assert any("trip" in warning for warning in result.warnings)
 
