@@ -11,7 +11,7 @@ from misfault.report.corridor_text import place_text
 from misfault.report.drawing import legend_above, new_figure, picture, plain_log_ticks, shown
 from misfault.report.palette import colour
 from misfault.units import show
-from misfault.waves.media import IMPEDANCE, LIGHT_SPEED, Medium
+from misfault.waves.media import LIGHT_SPEED, Medium
 from misfault.waves.rf.currents import Wire
 from misfault.waves.rf.radiation import RadioCase, RadioFields
 from misfault.waves.rf.two_wire import Driven
@@ -107,9 +107,7 @@ def _field_plot(result: RadioFields, decibels: bool) -> Picture:
         panels[1].set(xlabel=label, xscale="log" if distances.max() > 30 * distances.min() > 0 else "linear")
         plain_log_ticks(*panels)
         legend_above(figure, legend)
-        return picture(
-            figure, f"The rms fields against distance. Far from the wires, E is {IMPEDANCE:.0f} ohm times H."
-        )
+        return picture(figure, "The rms fields against distance.")
 
 
 def _line_blocks(line: Driven, case: RadioCase) -> list[Block]:

@@ -46,8 +46,8 @@ def findings(result: Scattering) -> list[Block]:
     mean = f"In the mean of {scene.roughness.surfaces:,} surfaces, the" if scene.roughness and result.average else "The"
     sentence = (
         f"{mean} strongest scattered {along.name} is {peaks[strongest]:.3g} {along.unit}, "
-        f"{peaks[strongest] / along.factor:.1%} of the pulse's, at {scene.probes[strongest].name} after "
-        f"{show(when[strongest], 'short time', 'si')}."
+        f"{peaks[strongest] / along.factor:.1%} of the pulse's, after {show(when[strongest], 'short time', 'si')} "
+        f"({scene.probes[strongest].name})."
     )
     if not scene.has_scatterer:
         sentence = (
