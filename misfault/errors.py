@@ -1,6 +1,7 @@
 """The errors that misfault raises on purpose."""
 
 import difflib
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -46,6 +47,12 @@ def refuse(problems: Iterable[Problem]) -> None:
     """Raise all the problems at once, if there are any."""
     if found := tuple(problems):
         raise InputError(*found)
+
+
+def how_to_install(extra: str) -> str:
+    """It names this very Python, since a bare `pip` may be another's."""
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    return f'In misfault\'s folder, run: {python} -m pip install ".[{extra}]"'
 
 
 def suggestion(word: str, choices: Iterable[str], count: int = 1) -> str:

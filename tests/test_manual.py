@@ -1,6 +1,7 @@
 """Every example in the README and the manual runs, and prints what it is shown to."""
 
 import importlib.util
+import json
 import math
 import re
 import shlex
@@ -85,6 +86,22 @@ def test_the_tables_shown_are_read(folder, command, case_file):
         ).status
         == 0
     )
+
+
+@pytest.mark.parametrize("varied", re.findall(r"`([a-z.+]+=[^`]+)`", PAGES["studies.md"]))
+def test_each_way_to_vary_a_key(varied, folder, command):
+    outcome = command("sweep", "case.toml", "--vary", varied, "--model", "rigid", "--json")
+    statuses = [row["status"] for row in json.loads(outcome.out)["cases"]]
+    assert len(statuses) > 1 and set(statuses) <= {"clear", "contact"}
+
+
+def test_the_headings_shown_are_read(folder, command, case_file):
+    spans = case_file(blocks("screening.md", "csv")[0] + "7,Raven,200,40,44,2000,6\n", name="spans.csv")
+    assert len(json.loads(command("screen", spans, "--model", "rigid", "--json").out)["spans"]) == 1
+    rows = (f"L,{x},{x},0,0,0,1,{name},{y},15,1,1200,500,0\n" for x in (0, 200) for y, name in enumerate("rst"))
+    pylons = case_file(blocks("corridors.md", "csv")[0] + "".join(rows), name="pylons.csv")
+    outcome = command("corridor", "path", pylons, "--span", "L:0", "--json")
+    assert not outcome.err and json.loads(outcome.out)["b_peak_t"] > 0
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -20,7 +20,8 @@ def conductors(
     words: Search = None,
     as_json: JsonOption = False,
     units: Annotated[
-        Units | None, typer.Option(case_sensitive=False, help="Default: SI for EN 50182 types alone.")
+        Units | None,
+        typer.Option(case_sensitive=False, help="Default: US units, or SI if only EN 50182 sizes are listed."),
     ] = None,
 ) -> None:
     """List or search the catalog of bare conductors: misfault conductors 336.4 ACSR"""

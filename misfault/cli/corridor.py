@@ -153,7 +153,8 @@ def plane(
     model: ModelArgument,
     span: options.Span = None,
     centre: Annotated[
-        str | None, typer.Option(help='Like "120 m, -40 m, 15 m". Default: the middle of that span.')
+        str | None,
+        typer.Option("--centre", "--center", help='Like "120 m, -40 m, 15 m". Default: the middle of that span.'),
     ] = None,
     direction: Annotated[
         str | None, typer.Option(help="Of its level axis, anticlockwise from east. Default: square to the span.")

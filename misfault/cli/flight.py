@@ -10,7 +10,7 @@ import misfault
 from misfault import fields, limits
 from misfault.cli import terminal
 from misfault.cli.fields import Position, SectionArgument, Soil, read_section
-from misfault.cli.terminal import FailOption, JsonOrFilesOption, Out, UnitsOption
+from misfault.cli.terminal import JsonOrFilesOption, Out, UnitsOption
 from misfault.errors import InputError, Problem, refuse
 from misfault.units import split_list
 
@@ -88,7 +88,9 @@ def flight(
     out: Out = None,
     as_json: JsonOrFilesOption = False,
     units: UnitsOption = None,
-    fail_on_contact: FailOption = False,
+    fail_on_contact: Annotated[
+        bool, typer.Option("--fail-on-contact", help="Exit with 3 if the aircraft strikes a wire or the ground.")
+    ] = False,
 ) -> None:
     """What a field sensor records along a path; or, with --avoid, a flight that steers by it."""
     if (path is None) == (avoid is None):

@@ -1,6 +1,8 @@
 """`misfault run`: one case or several."""
 
 import re
+from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,7 +10,8 @@ import typer
 
 import misfault
 from misfault.cli import terminal
-from misfault.cli.terminal import FailOption, JsonOrFilesOption, Units, UnitsOption
+from misfault.cli.running import ModelOption
+from misfault.cli.terminal import JsonOrFilesOption, UnitsOption
 from misfault.errors import InputError, MisfaultError
 from misfault.report.blocks import Paragraph, Table, Verdict
 from misfault.units import show
@@ -24,36 +27,41 @@ def run(
     ] = None,
     as_json: JsonOrFilesOption = False,
     units: UnitsOption = None,
-    fail_on_contact: FailOption = False,
+    model: ModelOption = None,
+    fail_on_contact: Annotated[bool, typer.Option("--fail-on-contact", help="Exit with 3 if wires touch.")] = False,
 ) -> None:
     """Simulate cases, say whether the wires touch, and write the reports."""
     cases = [match for path in cases for match in _expanded(path)]
     folder = terminal.output_folder(out, as_json, cases[0].stem if len(cases) == 1 else "")
+
+    def simulate(path: Path) -> "Result":
+        return misfault.simulate(terminal.read_case(path, units, model))
+
     with terminal.calculating():
-        contact = (
-            _run_one(cases[0], folder, as_json, units)
-            if len(cases) == 1
-            else _run_several(cases, folder, as_json, units)
-        )
-    terminal.exit_if_contact(contact and fail_on_contact)
+        if len(cases) == 1:
+            results = [(cases[0], simulate(cases[0]))]
+            terminal.deliver(results[0][1], folder, as_json)
+        else:
+            results = _run_several(cases, simulate, folder, as_json)
+        terminal.exit_if_contact(fail_on_contact and any(_touches(*found) for found in results))
+
+
+def _touches(path: Path, result: "Result") -> bool:
+    """A run that was ended too soon must not pass a script's check, so it is followed to its end."""
+    from misfault.swing.simulation import lasting
+
+    if result.status != "incomplete":
+        return result.contact
+    whole = lasting(result.case, None)
+    if whole.status != "clear":
+        terminal.say(f"{path}: without its simulation.duration, the result is: {whole.status}.")
+    return whole.status != "clear"
 
 
 def _expanded(path: Path) -> list[Path]:
     """Windows' shells leave wildcards to the program."""
     is_pattern = "*" in path.name and not path.exists()
     return (sorted(path.parent.glob(re.sub(r"\*+", "*", path.name))) if is_pattern else []) or [path]
-
-
-def _simulate(path: Path, units: Units | None) -> "Result":
-    from misfault.swing.simulation import simulate
-
-    return simulate(terminal.read_case(path, units))
-
-
-def _run_one(path: Path, folder: Path | None, as_json: bool, units: Units | None) -> bool:
-    result = _simulate(path, units)
-    terminal.deliver(result, folder, as_json)
-    return result.contact
 
 
 def _folder_names(paths: list[Path]) -> list[str]:
@@ -68,14 +76,16 @@ def _folder_names(paths: list[Path]) -> list[str]:
     return list(names.values())
 
 
-def _run_several(paths: list[Path], folder: Path | None, as_json: bool, units: Units | None) -> bool:
+def _run_several(
+    paths: list[Path], simulate: "Callable[[Path], Result]", folder: Path | None, as_json: bool
+) -> "list[tuple[Path, Result]]":
     """A case that fails is listed, and the others go on."""
     results: list[tuple[Path, Result]] = []
     failures: list[tuple[Path, Exception]] = []
     with terminal.progress_bar() as progress:
         for path, name in progress.track(list(zip(paths, _folder_names(paths), strict=True)), description="Cases"):
             try:
-                result = _simulate(path, units)
+                result = simulate(path)
                 if folder:
                     misfault.write_report(result, folder / name)
                 results.append((path, result))
@@ -95,7 +105,7 @@ def _run_several(paths: list[Path], folder: Path | None, as_json: bool, units: U
         terminal.print_error(failure if named else MisfaultError(f"{path}: {terminal.describe_error(failure)}"))
     if failures:
         raise typer.Exit(max(terminal.exit_status(error) for _, error in failures))
-    return any(result.contact for _, result in results)
+    return results
 
 
 def _summary(results: "list[tuple[Path, Result]]", failures: list[tuple[Path, Exception]]) -> tuple[Verdict, Table]:
@@ -110,25 +120,25 @@ def _summary(results: "list[tuple[Path, Result]]", failures: list[tuple[Path, Ex
         rows.append(
             [
                 str(path),
-                "CONTACT" if result.contact else "INCOMPLETE" if "too-short" in result._cautions else "clear",
+                "clear" if result.status == "clear" else result.status.upper(),
                 "-".join(pair.wires),
                 *figures,
                 str(len(result.warnings)),
             ]
         )
     rows += [[str(path), "ERROR", *["-"] * 5] for path, _ in failures]
-    touching = sum(result.contact for _, result in results)
-    doubtful = sum(bool(result.warnings) and not result.contact for _, result in results)
-    sentence = f"wires touch in {touching} of {len(rows)} cases; {len(results) - touching} clear"
-    sentence += (f" ({doubtful} with warnings)" if doubtful else "") + (
-        f"; {len(failures)} failed." if failures else "."
-    )
-    if touching:
+    counts = Counter(result.status for _, result in results)
+    doubtful = sum(bool(result.warnings) and result.status == "clear" for _, result in results)
+    sentence = f"wires touch in {counts['contact']} of {len(rows)} cases; {counts['clear']} clear"
+    sentence += f" ({doubtful} with warnings)" if doubtful else ""
+    others = {"ended before the swing was over": counts["incomplete"], "failed": len(failures)}
+    sentence += "".join(f"; {count} {what}" for what, count in others.items() if count) + "."
+    if counts["contact"]:
         verdict = Verdict("CONTACT", sentence, "bad")
+    elif any(others.values()):
+        verdict = Verdict("INCOMPLETE", sentence, "doubtful")
     else:
-        verdict = Verdict(
-            "INCOMPLETE" if failures else "CLEAR", sentence, "doubtful" if failures or doubtful else "good"
-        )
+        verdict = Verdict("CLEAR", sentence, "doubtful" if doubtful else "good")
     return verdict, Table(
         ["Case", "Result", "Pair", "Closest", "When", "Where", "Warnings"], rows, [False] * 3 + [True] * 4
     )

@@ -1,4 +1,4 @@
-"""`misfault sweep`, `span-limit`, `clearing-time` and `risk`."""
+"""`misfault sweep`, `span-limit`, `clearing-time`, `risk` and `fix`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -48,15 +48,17 @@ class _Study:
     scheduler: str | None
     restart: bool
     temperature: str | None = None
+    sag_table: Path | None = None
 
     def _case(self) -> "Case":
-        from misfault.formats.case_document import load_changed
+        from misfault.formats.study_tables import sweep_table
 
-        changes = {
-            ("simulation", "model"): self.model and self.model.value,
-            ("span", "sag_temperature"): self.temperature,
-        }
-        return load_changed(self.case_file, changes, self.units.system if self.units else None)
+        case = terminal.read_case(self.case_file, self.units, self.model, self.temperature)
+        has_both = self.temperature and case.weather and case.weather.temperature is not None
+        if has_both and (self.sag_table or isinstance(sweep_table(case)[1].get("keep"), misfault.SagTable)):
+            message = "would change nothing, since weather.temperature picks the sag table's column. Remove one"
+            raise InputError(Problem("--temperature", message, self.temperature))
+        return case
 
     def run(self, study: "Callable[[Case, Runner], Any]") -> Any:
         folder = terminal.output_folder(self.out, self.as_json, f"{self.case_file.stem}-{self.name}")
@@ -94,9 +96,9 @@ def sweep(
 ) -> None:
     """Run every combination of some values of a case."""
     varied = terminal.assignments("--vary", vary, "fault.current=2 kA,4 kA")
-    result = _Study("sweep", case_file, out, as_json, units, model, workers, scheduler, restart, temperature).run(
-        lambda case, runner: misfault.sweep(case, varied, runner=runner, **_stringing(keep, sag_table, keep_slope))
-    )
+    result = _Study(
+        "sweep", case_file, out, as_json, units, model, workers, scheduler, restart, temperature, sag_table
+    ).run(lambda case, runner: misfault.sweep(case, varied, runner=runner, **_stringing(keep, sag_table, keep_slope)))
     terminal.exit_if_contact(fail_on_contact and not result.clear.all())
 
 
@@ -128,7 +130,9 @@ def span_limit(
     last = limits.SPAN_LENGTH.optional("--to", longest)
     spare = limits.FLASHOVER_GAP.option("--margin", margin)
     listed: dict[str, Any] = {"conductors": conductors, "structures": structures, "currents": currents}
-    result = _Study("span-limit", case_file, out, as_json, units, model, workers, scheduler, restart, temperature).run(
+    result = _Study(
+        "span-limit", case_file, out, as_json, units, model, workers, scheduler, restart, temperature, sag_table
+    ).run(
         lambda case, runner: misfault.span_limit(
             case, first, last, margin=spare, runner=runner, **listed | _stringing(keep, sag_table, keep_slope)
         )
@@ -139,7 +143,7 @@ def span_limit(
 def clearing_time(
     case_file: CaseArgument,
     currents: Annotated[
-        str, typer.Option(help='Like "3 kA,6 kA" or "2 kA:10 kA:500 A". Default: round the case\'s.')
+        str, typer.Option(help='Like "3 kA,6 kA" or "2 kA:10 kA:500 A". Default: a range around the case\'s.')
     ] = "",
     max_duration: Annotated[str, typer.Option(help="The longest fault to try.")] = "2 s",
     out: Out = None,

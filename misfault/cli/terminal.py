@@ -51,7 +51,7 @@ CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case file.
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
 JsonOrFilesOption = Annotated[bool, typer.Option("--json", help="Print one JSON object; write files only with --out.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go. Default: reports/<file>-<command>.")]
-FailOption = Annotated[bool, typer.Option("--fail-on-contact", help="Exit with 3 if wires touch.")]
+FailOption = Annotated[bool, typer.Option("--fail-on-contact", help="Exit with 3 unless everything tried is clear.")]
 UnitsOption = Annotated[
     Units | None, typer.Option(case_sensitive=False, help="Answer in these units, not the input's.")
 ]
@@ -216,7 +216,8 @@ def write_new_file(file: Path, default_name: str, text: str, force: bool, next_c
     write_new_files(file.parent, {file.name: [text.encode()]}, force, next_command)
 
 
-def read_case(path: Path, units: Units | None) -> "Case":
-    from misfault.formats.case_file import checked_case, read_source
+def read_case(path: Path, units: Units | None, model: str | None = None, temperature: str | None = None) -> "Case":
+    from misfault.formats.case_document import load_changed
 
-    return checked_case(read_source(path), units.system if units else None)
+    changes = {("simulation", "model"): model and str(model), ("span", "sag_temperature"): temperature}
+    return load_changed(path, changes, units.system if units else None)

@@ -8,12 +8,14 @@ import typer
 from misfault import limits
 from misfault.cli import terminal
 from misfault.cli.running import Restart, Running, Scheduler, Workers
-from misfault.cli.terminal import CaseArgument, JsonOrFilesOption, Out, UnitsOption
+from misfault.cli.terminal import JsonOrFilesOption, Out, UnitsOption
 from misfault.errors import InputError, Problem, refuse
 
 if TYPE_CHECKING:
     from misfault import Runner
     from misfault.studies.scattering import Scattering
+
+RadioArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A TOML file of wires or a two-wire line.")]
 
 app = typer.Typer(
     cls=terminal.Commands,
@@ -25,7 +27,7 @@ app = typer.Typer(
 
 @app.command()
 def fields(
-    case: CaseArgument,
+    case: RadioArgument,
     points_file: Annotated[
         Path | None,
         typer.Argument(
@@ -58,7 +60,7 @@ def fields(
 
 @app.command()
 def line(
-    case: CaseArgument,
+    case: RadioArgument,
     measured: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A Touchstone two-port of this line, to set beside the model.")
     ] = None,
@@ -100,7 +102,7 @@ def line(
 
 
 def scatter(
-    case: CaseArgument,
+    case: Annotated[Path, typer.Argument(metavar="CASE", help="A TOML file of a pulse, objects and probes.")],
     out: Out = None,
     as_json: JsonOrFilesOption = False,
     units: UnitsOption = None,

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from misfault.cli import terminal
-from misfault.errors import MisfaultError
+from misfault.errors import MisfaultError, how_to_install
 
 
 def workbench(
@@ -17,7 +17,7 @@ def workbench(
 ) -> None:
     """Work in the browser, with forms and pictures. It serves this computer only."""
     if not all(importlib.util.find_spec(name) for name in ("starlette", "tomlkit", "uvicorn")):
-        raise MisfaultError('The workbench needs a web server. In misfault\'s folder, run: pip install ".[workbench]"')
+        raise MisfaultError(f"The workbench needs a web server. {how_to_install('workbench')}")
     from misfault.workbench.server import serve
 
     def announce(address: str) -> None:

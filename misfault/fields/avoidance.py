@@ -21,7 +21,7 @@ STEP = 0.05  # seconds
 THRESHOLDS = {"e": limits.E_FIELD, "h": limits.H_FIELD} | dict.fromkeys(Signals._fields[2:], limits.GROWTH)
 # The fields of a balanced line fall as 1/r² or faster, so 3% a metre is reached some 70 m from any line.
 DEFAULT_THRESHOLDS = dict.fromkeys(Signals._fields[2:], 0.03)
-_SIGNAL_UNITS = ("v_per_m", "a_per_m", "per_m", "per_m", "per_m", "per_m")
+_SIGNAL_UNITS = ("rms_v_per_m", "rms_a_per_m", "per_m", "per_m", "per_m", "per_m")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +89,7 @@ class Avoidance:
             "action": self.action,
             **self.approach._json(),
             "detected_by": self.detected_by,
-            "stages_s": self.stages,
+            "stages_s": {stage.replace(" ", "_"): time for stage, time in self.stages.items()},
         }
         lists = {key: values.tolist() for key, values in (columns | {"poynting_w_per_m2": self.poynting}).items()}
         return {"format": 1, **summary, **lists, "warnings": list(self.warnings)}

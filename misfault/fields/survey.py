@@ -73,8 +73,8 @@ def _json_columns(fields: Fields) -> dict[str, Any]:
             "rms": values.rms,
             "max": values.major,
             "min": values.minor,
-            "horizontal": values.horizontal_rms,
-            "vertical": values.vertical_rms,
+            "horizontal_rms": values.horizontal_rms,
+            "vertical_rms": values.vertical_rms,
         }
         columns |= {f"{name}_{part}_{unit}": array for part, array in parts.items()}
     columns |= {

@@ -3,7 +3,7 @@
 from misfault.report.blocks import Block, Heading, Paragraph, table
 from misfault.swing.case import Case
 from misfault.swing.hardware import spacer_position
-from misfault.swing.result import Result
+from misfault.swing.result import PairResult, Result
 from misfault.units import show
 
 _MOST_PAIRS = 15
@@ -26,6 +26,11 @@ def hardware_facts(case: Case) -> dict[str, str]:
     return found | (
         {"Heating": "the current heats the wires, and none of it is lost"} if case.simulation.heating else {}
     )
+
+
+def pair_verdict(result: Result, pair: PairResult) -> str:
+    is_cut_short = result.status == "incomplete" or (result.contact and result.case.simulation.stop_at_contact)
+    return "contact" if pair.contact else "clear until then" if is_cut_short else "clear"
 
 
 def _explanation(result: Result) -> str:
@@ -68,7 +73,7 @@ def comparison_blocks(result: Result) -> list[Block]:
                 cell
                 for one in result.models.values()
                 for pair in [one.pairs[name]]
-                for cell in (pair.min_distance, pair.time, "contact" if pair.contact else "clear")
+                for cell in (pair.min_distance, pair.time, pair_verdict(one, pair))
             ),
         ]
         for name in result.pairs

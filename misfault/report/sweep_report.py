@@ -24,6 +24,7 @@ from misfault.report.blocks import (
 )
 from misfault.report.drawing import legend_above, new_figure, picture, shown
 from misfault.report.palette import CONTACT_FILL, DANGER, INK, NO_RESULT, colour
+from misfault.studies.outcome import INCOMPLETE
 from misfault.studies.sweep import SweepResult
 from misfault.studies.variants import Axis
 from misfault.units import UnitSystem, show
@@ -49,7 +50,9 @@ def _columns(result: SweepResult) -> dict[str, str | None]:
 
 def findings(result: SweepResult) -> list[Block]:
     total, touching, clear = result.margin.size, int(result.contact.sum()), int(result.clear.sum())
-    unrun = f", and {total - touching - clear:,} without a result" if touching + clear < total else ""
+    cut_short = int(np.sum(result._status == INCOMPLETE))
+    others = {"ended before the swing was over": cut_short, "without a result": total - touching - clear - cut_short}
+    unrun = "".join(f", and {count:,} {what}" for what, count in others.items() if count)
     if touching:
         first = _place(result, int(result.contact.argmax()))
         verdict = Verdict(
@@ -59,10 +62,6 @@ def findings(result: SweepResult) -> list[Block]:
         )
     elif unrun:
         verdict = Verdict("INCOMPLETE", f"Of {total:,} cases, {clear:,} clear{unrun}.", "doubtful")
-    elif any("too-short" in note for note in set(result._notes)):
-        verdict = Verdict(
-            "INCOMPLETE", f"None of {total:,} cases touches, but some end before their swing is over.", "doubtful"
-        )
     else:
         least = show(float(result.margin.min()), "distance", result.case.units)
         least += f", at {_place(result, int(result.margin.argmin()))}"
@@ -163,6 +162,7 @@ def _plot(result: SweepResult) -> Picture:
             figure,
             "The margin: how much closer the closest wires would have to come to touch."
             + (f" Each cell shows the worst over {others}." if others else "")
+            + " Some cases ended before the swing was over, and may yet touch." * (INCOMPLETE in result._status)
             + " Nothing is known between the values tried.",
         )
 

@@ -8,7 +8,7 @@ from misfault.faults.protection import Protection, TripCurve, formula_name
 from misfault.faults.replay import replay
 from misfault.line.conductor import Conductor
 from misfault.report.blocks import Block, Bullets, Heading, Paragraph, Table, Verdict, clear_verdict, facts, table
-from misfault.report.flexible_text import comparison_blocks, hardware_facts
+from misfault.report.flexible_text import comparison_blocks, hardware_facts, pair_verdict
 from misfault.swing.case import Case, models_of, pair_names, shots_of
 from misfault.swing.rest import Rest, at_rest
 from misfault.swing.result import Result
@@ -40,7 +40,7 @@ def verdict(result: Result) -> Verdict:
         sentence = f"{wires} are the closest, and come no closer than at rest: {gap}."
     else:
         sentence = f"{wires} come closest at {time}, {place}: {gap}."
-    if "too-short" in result._cautions:
+    if result.status == "incomplete":
         ended = show(result.end_time, "time", system)
         return Verdict(
             "INCOMPLETE", f"No contact by {ended}, but the swing is not over. So far: {sentence}", "doubtful"
@@ -53,7 +53,6 @@ def findings(result: Result) -> list[Block]:
         "Pair": None, "At rest": "distance", "Closest": "distance", "Margin": "distance", "When": "time",
         "Where": "length", "Result": None,
     }  # fmt: skip
-    clear = "clear until then" if result.contact and result.case.simulation.stop_at_contact else "clear"
     pairs, note = list(result.pairs.items()), []
     if len(pairs) > _MOST_PAIRS:
         note = [Paragraph(f"These are the closest {_MOST_PAIRS} of {len(pairs)} pairs; result.json has them all.")]
@@ -66,7 +65,7 @@ def findings(result: Result) -> list[Block]:
             pair.margin,
             pair.time,
             pair.position,
-            "contact" if pair.contact else clear,
+            pair_verdict(result, pair),
         )
         for name, pair in pairs
     ]

@@ -9,7 +9,7 @@ import numpy as np
 
 from misfault import limits
 from misfault.faults.fault import listed, with_current
-from misfault.studies.outcome import CLEAR, CONTACT, FAILED, IMPOSSIBLE, Outcome, Tally, evaluate
+from misfault.studies.outcome import CLEAR, CONTACT, FAILED, IMPOSSIBLE, INCOMPLETE, Outcome, Tally, evaluate
 from misfault.studies.runner import Runner, run_job
 from misfault.studies.scan import Range, joined, ranges, scan
 from misfault.swing.case import Case, models_of, shot_durations, timed
@@ -17,7 +17,7 @@ from misfault.swing.result import FORMAT
 
 RESOLUTION = 2e-4  # seconds
 _FIRST_STEPS = 32
-_NOT_CLEAR = (CONTACT, FAILED, IMPOSSIBLE)
+_NOT_CLEAR = (CONTACT, INCOMPLETE, FAILED, IMPOSSIBLE)
 
 Interval = tuple[float, float]
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from misfault.errors import InputError, MisfaultError, Problem
+from misfault.errors import InputError, MisfaultError, Problem, how_to_install
 from misfault.studies.job import Job
 from misfault.version import __version__
 
@@ -28,7 +28,7 @@ def run_on_cluster(job: Job, batches: Sequence[int], address: str) -> Generator[
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
-        raise MisfaultError('A cluster needs Dask. In misfault\'s folder, run: pip install ".[cluster]"') from None
+        raise MisfaultError(f"A cluster needs Dask. {how_to_install('cluster')}") from None
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except ValueError as error:

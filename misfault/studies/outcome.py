@@ -12,10 +12,10 @@ from misfault.swing.case import Case, models_of, shots_of
 from misfault.swing.drift import drift_end
 from misfault.swing.rest import at_rest
 from misfault.swing.result import Result
-from misfault.swing.simulation import simulate, simulate_from
+from misfault.swing.simulation import lasting, simulate, simulate_from
 
-CLEAR, CONTACT, IMPOSSIBLE, FAILED = range(4)
-STATUS_NAMES = ("clear", "contact", "impossible", "failed")
+CLEAR, CONTACT, INCOMPLETE, IMPOSSIBLE, FAILED = range(5)  # the last two have no distances
+STATUS_NAMES = ("clear", "contact", "incomplete", "impossible", "failed")
 _MOOT_AFTER_CONTACT = ("in-plane", "overhead", "chaotic", "unsettled")
 _RIGID_NOISE, _FLEXIBLE_NOISE = 2e-4, 5e-3  # metres of margin that may be the solver's own
 
@@ -102,10 +102,7 @@ def through_drift(case: Case) -> Result:
 
 
 def _followed(result: Result) -> Result:
-    if "drift" not in result._cautions:
-        return result
-    case = result.case
-    return simulate(replace(case, simulation=replace(case.simulation, duration=drift_end(case, result._rest))))
+    return lasting(result.case, drift_end(result.case, result._rest)) if "drift" in result._cautions else result
 
 
 def outcome_of(result: Result) -> Outcome:
@@ -118,12 +115,12 @@ def outcome_of(result: Result) -> Outcome:
         speed = result._swing.approaches[CLOSING_SPEED, list(result.pairs).index(name)]
         gap = pair.rest_distance - pair.contact_distance
         margin = gap - math.hypot(gap, speed * rest.longest_period / (2 * math.pi))  # as a linear pendulum would
-    status, time = (CLEAR, pair.time) if pair.contact_time is None else (CONTACT, pair.contact_time)
+    status, time = STATUS_NAMES.index(result.status), pair.time if pair.contact_time is None else pair.contact_time
     noise = _RIGID_NOISE
     if flexible := result.models.get("flexible"):  # its bounces make many small dips, far from any contact
         noise = max(_FLEXIBLE_NOISE, getattr(flexible._swing, "spread", 0.0), 0.1 * abs(margin))
-    swings = cleared / rest.longest_period
-    return Outcome(status, result.min_distance, margin, name, time, swings, tuple(cautions), noise=noise)
+    swings, reason = cleared / rest.longest_period, cautions.get("too-short", "")
+    return Outcome(status, result.min_distance, margin, name, time, swings, tuple(cautions), reason, noise)
 
 
 def batch_size(case: Case) -> int:

@@ -76,7 +76,13 @@ class FixResult:
             for one in self.remedies
         ]
         own = {"contact": self.result.contact, "min_distance_m": self.result.min_distance, "needs_fix": bool(remedies)}
-        return {"format": FORMAT, **own, "remedies": remedies, "warnings": list(self.warnings)}
+        return {
+            "format": FORMAT,
+            "required_margin_m": self.margin,
+            **own,
+            "remedies": remedies,
+            "warnings": list(self.warnings),
+        }
 
 
 def _sag_corners(case: Case, tolerance: float, closest: str) -> Iterator[list[float]]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from misfault.studies.outcome import CLEAR, CONTACT, FAILED, IMPOSSIBLE, Outcome, Tally, evaluate
+from misfault.studies.outcome import CLEAR, CONTACT, FAILED, IMPOSSIBLE, INCOMPLETE, Outcome, Tally, evaluate
 from misfault.studies.runner import Runner, run_job
 from misfault.studies.scan import Range, joined, ranges, scan
 from misfault.studies.variants import Axis, Value, Variants
@@ -88,7 +88,7 @@ class SpanLimitResult:
         if self._axes:
             table = [{"values": row.values, **row._json()} for row in self.rows]
             found = {"clear_ranges_m": [list(common) for common in self.clear_ranges], "table": table}
-        return {"format": FORMAT, **found, "warnings": list(self.warnings)}
+        return {"format": FORMAT, "required_margin_m": self.margin, **found, "warnings": list(self.warnings)}
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ def run_span_limit(
             SpanRanges(
                 {axis.key: value for axis, value in zip(axes, choice, strict=True)},
                 joined(found, CLEAR),
-                joined(found, CONTACT, FAILED),
+                joined(found, CONTACT, INCOMPLETE, FAILED),
                 joined(found, IMPOSSIBLE),
                 found[0].end if found[0].status == CLEAR else None,
                 *map(list, zip(*curve, strict=True)),

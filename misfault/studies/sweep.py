@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from misfault.compiled import Floats
-from misfault.studies.outcome import CLEAR, CONTACT, STATUS_NAMES, Tally, batch_size, evaluate
+from misfault.studies.outcome import CLEAR, CONTACT, INCOMPLETE, STATUS_NAMES, Tally, batch_size, evaluate
 from misfault.studies.runner import Runner, run_job
 from misfault.studies.variants import Axis, Value, Variants
 from misfault.swing.case import Case
@@ -42,7 +42,7 @@ class _SweepJob:
         )
         outcomes = [evaluate(partial(make, values), tally) for values in zip(*columns, strict=True)]
         status, distance, margin, pair, time, _, cautions, reason, _ = zip(*outcomes, strict=True)
-        notes = [why or " ".join(kinds) for why, kinds in zip(reason, cautions, strict=True)]
+        notes = [" ".join(kinds) or why for why, kinds in zip(reason, cautions, strict=True)]
         return [status, distance, margin, time, pair, notes], vars(tally)
 
 
@@ -88,7 +88,7 @@ class SweepResult:
 
     @property
     def clear(self) -> NDArray[np.bool_]:
-        """Where the wires stay apart. A combination with no result is neither clear nor a contact."""
+        """Where the wires stay apart. One with no result, or that ends too soon, is neither clear nor a contact."""
         return np.equal(self._status, CLEAR)
 
     @property
@@ -100,7 +100,7 @@ class SweepResult:
         for values, status, distance, margin, time, pair, note in zip(
             product(*self.values.values()), *numbers, self._pairs, self._notes, strict=True
         ):
-            if status <= CONTACT:
+            if status <= INCOMPLETE:
                 yield SweepRow(values, STATUS_NAMES[status], float(distance), float(margin), float(time), pair, note)
             else:
                 yield SweepRow(values, STATUS_NAMES[status], None, None, None, pair, note)
@@ -141,7 +141,7 @@ def run_sweep(
     shape = [len(axis.values) for axis in axes]
     distance, signed, time = numbers.reshape(3, *shape)
     warnings = tally.warnings()
-    if unrun := np.flatnonzero(status > CONTACT).tolist():
+    if unrun := np.flatnonzero(status > INCOMPLETE).tolist():
         warnings = (
             f"{len(unrun):,} of {job.size:,} cases have no result, and are not clear. The first: {notes[unrun[0]]}",
             *warnings,

@@ -135,6 +135,11 @@ class Result:
         return any(pair.contact for pair in self.pairs.values())
 
     @property
+    def status(self) -> str:
+        """Either "contact", "clear", or "incomplete" if it ends before the wires have swung out and back."""
+        return "contact" if self.contact else "incomplete" if "too-short" in self._cautions else "clear"
+
+    @property
     def min_distance(self) -> float:
         """The least distance between any two axes, in metres."""
         return min(pair.min_distance for pair in self.pairs.values())
@@ -167,6 +172,7 @@ class Result:
             for rod in self.spacers
         ]
         return {
+            "status": self.status,
             "contact": self.contact,
             "min_distance_m": self.min_distance,
             "live_at_contact": self.live_at_contact,
@@ -174,6 +180,7 @@ class Result:
             "pairs": {
                 name: {
                     "min_distance_m": pair.min_distance,
+                    "margin_m": pair.margin,
                     "time_s": pair.time,
                     "position_m": pair.position,
                     "contact": pair.contact,

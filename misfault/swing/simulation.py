@@ -31,6 +31,11 @@ def simulate(case: Case) -> Result:
     return simulate_from(case, at_rest(case))
 
 
+def lasting(case: Case, duration: float | None) -> Result:
+    """Simulate it for another duration than its own; None is the default one."""
+    return simulate(replace(case, simulation=replace(case.simulation, duration=duration)))
+
+
 def simulate_from(case: Case, rest: Rest) -> Result:
     results, failures = [], []
     for model in models_of(case):

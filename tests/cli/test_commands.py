@@ -122,3 +122,9 @@ def test_a_narrow_console_encoding_does_not_crash(case_file, encoding):
         [sys.executable, "-m", "misfault", "check", path], env=environment, capture_output=True, check=True
     )
     assert b"VALID" in done.stdout
+
+
+def test_run_takes_a_model_in_place_of_the_cases(command):
+    for model in ("rigid", "flexible"):
+        found = json.loads(command("run", SLAP, "--model", model, "--json").out)
+        assert found["model"] == model and "models" not in found

@@ -97,3 +97,10 @@ def test_bad_options_exit_with_2_and_leave_nothing(command, arguments):
     status, out, err = command(arguments[0], SLAP, *arguments[1:])
     assert (status, out, err[:6]) == (2, "", "Error:")
     assert not list(Path().iterdir())
+
+
+def test_a_temperature_that_the_weather_would_hide_is_refused(command, case_file):
+    case = case_file(SLAP.read_text(encoding="utf-8") + '\n[weather]\ntemperature = "120 F"\n')
+    table = CASES / "sag-table-336-aac.csv"
+    status, _, err = command("span-limit", case, "--sag-table", table, "--temperature", "60 F")
+    assert status == 2 and "weather.temperature picks" in err

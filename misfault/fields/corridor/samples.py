@@ -92,7 +92,7 @@ class CorridorFields:
         found: dict[str, Any] = {
             "format": 1,
             "warnings": list(self.warnings),
-            "peak_t": listed(self.b_rms[[self._peak()]])[0],
+            "b_peak_t": listed(self.b_rms[[self._peak()]])[0],
         }
         if self._comparison:
             found["comparison"] = self._comparison.to_dict()

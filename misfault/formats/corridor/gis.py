@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from misfault.compiled import Floats
-from misfault.errors import InputError, MisfaultError, Problem
+from misfault.errors import InputError, MisfaultError, Problem, how_to_install
 from misfault.fields.corridor.model import Corridor
 from misfault.fields.corridor.samples import CorridorFields, listed
 from misfault.units import FOOT
 
-INSTALL = 'In misfault\'s folder, run: pip install ".[gis]"'
+INSTALL = how_to_install("gis")
 _MOST_STRETCH = 0.01  # of distances on the map
 _NO_DATA = -1.0
 

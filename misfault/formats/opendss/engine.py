@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from misfault.child import child_environment
-from misfault.errors import InputError, MisfaultError, Problem
+from misfault.errors import InputError, MisfaultError, Problem, how_to_install
 from misfault.formats.opendss.fault_levels import LOW_VOLTAGE, BoltedFault, Bus, Likeness
 from misfault.formats.opendss.network import Branch, Line, Network, Source, Strung, Terminal, WireData
 from misfault.formats.opendss.script import SOLVE, Script
@@ -31,7 +31,7 @@ _EVERY_PROPERTY = 1
 
 def read_network(path: Path) -> Network:
     if importlib.util.find_spec("opendssdirect") is None:
-        raise MisfaultError('A feeder needs OpenDSS. In misfault\'s folder, run: pip install ".[opendss]"')
+        raise MisfaultError(f"A feeder needs OpenDSS. {how_to_install('opendss')}")
     with tempfile.TemporaryDirectory() as folder:
         done = subprocess.run(
             [sys.executable, "-P", "-m", __name__],
