@@ -210,7 +210,7 @@ def find_unit(text: str, kind: Kind) -> Unit:
     if not spelling:
         raise ValueError("has no unit")
     for other in _KINDS:
-        if spelling in other.units:
+        if spelling in other.units and other.name != kind.name:
             raise ValueError(f"is {other.name}, but {kind.name} is needed")
     listed = ", ".join(filter(None, kind.symbols))
     garbled = (

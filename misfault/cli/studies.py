@@ -27,7 +27,7 @@ class Keep(StrEnum):
 KeepOption = Annotated[Keep | None, typer.Option(case_sensitive=False, help="As the length varies. Default: tension.")]
 SagTable = Annotated[Path | None, typer.Option(metavar="FILE", help="Take the sag from this CSV or xlsx table.")]
 Temperature = Annotated[
-    str | None, typer.Option(help='In place of span.sag_temperature, like "120 F"; picks the table\'s column.')
+    str | None, typer.Option(help="The sag table's column, like \"120 F\". Default: the case's temperature.")
 ]
 KeepSlope = Annotated[
     bool, typer.Option("--keep-slope", help="As the length varies, keep the ground's slope, not its rise.")
@@ -54,8 +54,10 @@ class _Study:
         from misfault.formats.study_tables import sweep_table
 
         case = terminal.read_case(self.case_file, self.units, self.model, self.temperature)
-        has_both = self.temperature and case.weather and case.weather.temperature is not None
-        if has_both and (self.sag_table or isinstance(sweep_table(case)[1].get("keep"), misfault.SagTable)):
+        if self.temperature and not (self.sag_table or isinstance(sweep_table(case)[1].get("keep"), misfault.SagTable)):
+            message = "only picks a column of a --sag-table. To study hot or cold wires, set weather.temperature"
+            raise InputError(Problem("--temperature", message, self.temperature))
+        if self.temperature and case.weather and case.weather.temperature is not None:
             message = "would change nothing, since weather.temperature picks the sag table's column. Remove one"
             raise InputError(Problem("--temperature", message, self.temperature))
         return case

@@ -56,6 +56,8 @@ def checked_case(source: Source, units: UnitSystem | None = None) -> Case:
     except InputError as error:
         raise InputError(*(_as_written(problem, source) for problem in error.problems)).in_file(source.file) from None
     object.__setattr__(case, "_source", source)
+    if tables := {name: table for name in STUDY_TABLES if (table := look_up(source.document, [name]))}:
+        object.__setattr__(case, "_studies", Source(tables, source.file, source.folder))
     return case
 
 

@@ -32,7 +32,7 @@ end = "flat-8ft"  # or adjust one: {{ name = "flat-8ft", spacing = "{spacing}", 
 
 [fault]
 type = "a-b"  # wire names joined by "-": "a-b", "a-b-c", "a-g", "a-b-g"
-current = "2500 A"  # symmetrical rms in each faulted wire; or a list, one for each shot
+current = "2000 A"  # symmetrical rms in each faulted wire; or a list, one for each shot
 duration = "12 cycles"  # or a list, one for each shot: ["4 cycles", "12 cycles"]
 # reclose = ["2 s"]  # the open time after each shot but the last
 x_over_r = 0  # above 0, the current starts with a DC offset

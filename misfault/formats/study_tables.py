@@ -7,7 +7,7 @@ from typing import Any
 from misfault import limits, units
 from misfault.errors import InputError, Problem, refuse, suggestion
 from misfault.faults.fault import faulted_wires
-from misfault.formats.case_document import source_of
+from misfault.formats.case_file import Source
 from misfault.formats.sag_file import load_sag_table
 from misfault.formats.text import named_file
 from misfault.formats.toml_table import Table, given, written
@@ -44,9 +44,13 @@ def _as_text(value: Any) -> Any:
     return f"{value:.17e}" if type(value) is float else str(value) if type(value) is int else value
 
 
+def _studies_of(case: Case) -> Source:
+    return case._studies if isinstance(case._studies, Source) else Source({})
+
+
 def sweep_table(case: Case) -> tuple[dict[str, Any], dict[str, Any]]:
     """What the case's [sweep] varies, and its `keep` and `keep_slope` if it gives them."""
-    source = source_of(case)
+    source = _studies_of(case)
     table = source.top().table("sweep")
     keep, file, keep_slope = table.choice("keep", ("tension", "sag")), table.text("sag_table"), table.flag("keep_slope")
     for name in _others(table):
@@ -66,7 +70,7 @@ def sweep_table(case: Case) -> tuple[dict[str, Any], dict[str, Any]]:
 
 def risk_table(case: Case) -> tuple[dict[str, Any], dict[str, Any]]:
     """What the case's [risk] says is uncertain, and its `samples` and `seed` if it gives them."""
-    source = source_of(case)
+    source = _studies_of(case)
     table = source.top().table("risk")
     options = given(samples=table.count("samples", limits.SAMPLES), seed=table.count("seed", limits.SEED))
     if table.reader.problems:

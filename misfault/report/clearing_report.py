@@ -13,7 +13,7 @@ from misfault.report import swing_text
 from misfault.report.blocks import Block, Picture, Spreadsheet, Verdict, clear_verdict, sheet, table
 from misfault.report.drawing import legend_above, new_figure, picture
 from misfault.report.palette import CONTACT_FILL, DANGER, INK, colour
-from misfault.studies.clearing_time import ClearingTimeResult, varied_shots
+from misfault.studies.clearing_time import ClearingPoint, ClearingTimeResult, varied_shots
 from misfault.units import show
 
 TITLE = "Clearing time"
@@ -57,14 +57,22 @@ def _device_word(too_slow: bool | None) -> str | None:
     return None if too_slow is None else "too slow" if too_slow else "keeps it clear"
 
 
+def _thin_from(point: ClearingPoint) -> float | None:
+    return point.thin_windows[0][0] if point.thin_windows else None
+
+
 def findings(result: ClearingTimeResult) -> list[Block]:
-    columns = {"Current": "current", "Critical time": "time", "In cycles": "cycles", "Contact windows (s)": None}
+    columns = {
+        "Current": "current", "Critical time": "time", "In cycles": "cycles", "Thin from": "time",
+        "Contact windows (s)": None,
+    }  # fmt: skip
     columns |= {"Device": "time", "Result": None} if result.case.protection else {}
     rows = [
         (
             point.current,
             point.critical,
             point.critical and point.critical * result.case.frequency,
+            _thin_from(point),
             ", ".join(f"{start:.3f} to {end:.3f}" for start, end in point.contact_windows) or "none",
             point.device_time,
             _device_word(point.device_too_slow),
@@ -82,9 +90,17 @@ def spreadsheet(result: ClearingTimeResult) -> Spreadsheet:
         "contact to": "time",
         "device": "time",
         "device result": None,
+        "thin from": "time",
     }
     rows = (
-        (point.current, point.critical, *window, point.device_time, _device_word(point.device_too_slow))
+        (
+            point.current,
+            point.critical,
+            *window,
+            point.device_time,
+            _device_word(point.device_too_slow),
+            _thin_from(point),
+        )
         for point in result.curve
         for window in point.contact_windows or _NO_WINDOW
     )

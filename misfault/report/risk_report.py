@@ -100,6 +100,4 @@ def details(result: RiskResult) -> list[Block]:
     study = {
         "Draws": f"{result.samples:,} of a scrambled Sobol' sequence, seed {result.seed}; the inputs are independent"
     }
-    if "wind" in result.ranking and result.case.weather is None:
-        study["Air"] = "every draw has air drag, since its wind is drawn"
     return [_plot(result), explanation, *swing_text.study_inputs(result.case, study)]

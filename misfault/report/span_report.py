@@ -19,7 +19,7 @@ from misfault.report.blocks import (
     sheet,
 )
 from misfault.report.drawing import legend_above, new_figure, picture, shown
-from misfault.report.palette import CLEAR_FILL, CONTACT_FILL, NO_RESULT, colour
+from misfault.report.palette import CLEAR_FILL, CONTACT_FILL, NO_RESULT, THIN_FILL, colour
 from misfault.studies.span_limit import SpanLimitResult, SpanRanges
 from misfault.units import DISPLAYS, UnitSystem, show
 
@@ -66,8 +66,7 @@ def _standards_table(result: SpanLimitResult) -> list[Block]:
         Table(header, rows, [False] * len(axes) + [True] * len(headings)),
         Paragraph(
             f"Every span from {show(result.lengths[0], 'length', system)} up to the length shown is clear, at that "
-            "very "
-            'current. "+": still clear at the longest tried. "none": the shortest is not clear.'
+            'current only. "+": still clear at the longest tried. "none": the shortest is not clear.'
         ),
     ]
 
@@ -89,14 +88,19 @@ def findings(result: SpanLimitResult) -> list[Block]:
             f"{scope} is clear {_ranges_text(clear, system)}{margin}. Lengths {tried} were tried.",
             "doubtful",
         )
-    return [verdict, *(_standards_table(result) if result._axes else [])]
+    stringing = Paragraph(f"As the span changes, {result._stringing}.")
+    return [verdict, stringing, *(_standards_table(result) if result._axes else [])]
+
+
+def _thin_from(row: SpanRanges, start: float, end: float) -> float | None:
+    return next((first for first, last in row.thin_ranges if start <= first <= last <= end), None)
 
 
 def spreadsheet(result: SpanLimitResult) -> Spreadsheet:
     columns = {axis.key: axis.sort for axis in result._axes}
-    columns |= {"longest safe span": "length", "from": "length", "to": "length", "result": None}
+    columns |= {"longest safe span": "length", "from": "length", "to": "length", "result": None, "thin from": "length"}
     rows = (
-        (*row.values.values(), row.longest_safe, *found)
+        (*row.values.values(), row.longest_safe, *found, _thin_from(row, *found[:2]))
         for row in result.rows
         for found in sorted((*ends, name) for name, listed in _by_result(row).items() for ends in listed)
     )
@@ -109,13 +113,14 @@ def _plot(result: SpanLimitResult, rows: Sequence[SpanRanges]) -> Picture:
     with new_figure(1.2 + 0.22 * len(rows) if is_table else 3.4) as figure:
         axes, legend = figure.subplots(), {}
         for place, row in enumerate(rows):
-            for name, listed in _by_result(row).items():
+            for name, listed in (_by_result(row) | {"thin margin": row.thin_ranges}).items():
+                fill = _FILLS.get(name, THIN_FILL)
                 for start, end in shown(listed, "length", system):
-                    legend[name] = Patch(color=_FILLS[name])
+                    legend[name] = Patch(color=fill)
                     if is_table:
-                        axes.barh(place, end - start, 0.7, start, color=_FILLS[name])
+                        axes.barh(place, end - start, 0.7, start, color=fill)
                     else:
-                        axes.axvspan(start, end, color=_FILLS[name], alpha=0.6, linewidth=0, zorder=0)
+                        axes.axvspan(start, end, color=fill, linewidth=0, zorder=0)
         if is_table:
             labels = [", ".join(axis.text(row.values[axis.key], system) for axis in result._axes) for row in rows]
             axes.set_yticks(range(len(rows)), labels)
@@ -151,7 +156,6 @@ def details(result: SpanLimitResult) -> list[Block]:
     study = {
         "Lengths": _ranges_text([result.lengths], system),
         "Margin asked for": show(result.margin, "distance", system),
-        "As the span changes": result._stringing,
         **{_NAMES[axis.key]: ", ".join(axis.text(value, system) for value in axis.values) for axis in result._axes},
     }
     plots = [

@@ -66,10 +66,11 @@ def findings(result: SweepResult) -> list[Block]:
         least = show(float(result.margin.min()), "distance", result.case.units)
         least += f", at {_place(result, int(result.margin.argmin()))}"
         verdict = clear_verdict(f"All {total:,} cases are clear. The least margin is {least}.", result.warnings)
+    stringing = [Paragraph(f"As the span changes, {result._stringing}.")] if result._stringing else []
     if total > _MOST_ROWS:
-        return [verdict, Paragraph("Every case is in sweep.csv.")]
+        return [verdict, *stringing, Paragraph("Every case is in sweep.csv.")]
     rows = [(*row.values, *row[1:6]) for row in result._rows()]
-    return [verdict, table(_columns(result), rows, result.case.units)]
+    return [verdict, *stringing, table(_columns(result), rows, result.case.units)]
 
 
 def spreadsheet(result: SweepResult) -> Spreadsheet:
@@ -173,5 +174,4 @@ def details(result: SweepResult) -> list[Block]:
         first, last = (axis.text(axis.values[end], result.case.units) for end in (0, -1))
         few = ", ".join(axis.text(value, result.case.units) for value in axis.values[:12])
         varied[axis.key] = few if len(axis.values) <= 12 else f"{len(axis.values):,} values, from {first} to {last}"
-    stringing = {"As the span changes": result._stringing} if result._stringing else {}
-    return [_plot(result), *swing_text.study_inputs(result.case, varied | stringing)]
+    return [_plot(result), *swing_text.study_inputs(result.case, varied)]

@@ -7,8 +7,9 @@ from functools import partial
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from misfault import limits
 from misfault.line.structures import Attachment
-from misfault.swing.case import Case, Wire, shot_durations, timed
+from misfault.swing.case import Case, Wire, shot_durations, shots_of, timed
 from misfault.swing.hardware import Spacer, spacer_pairs, spacer_position, span_lengths
 from misfault.swing.result import Result
 from misfault.swing.stringing import strung_sag
@@ -185,7 +186,9 @@ def spacers(result: Result) -> Iterator[Change]:
 def _retimed(case: Case, description: str, durations: list[float], reclose: list[float]) -> Change:
     fault = replace(timed(case.fault, case.protection, durations), reclose=reclose)
     settings: dict[str, object] = {"fault.duration": durations, **({"fault.reclose": reclose} if reclose else {})}
-    simulation = replace(case.simulation, duration=None)
+    delay = max(sum(durations + reclose) - shots_of(case)[-1].end, 0)
+    stated = case.simulation.duration
+    simulation = replace(case.simulation, duration=stated and min(stated + delay, limits.LONGEST_RUN))
     return Change(description, settings, lambda: replace(case, fault=fault, protection=None, simulation=simulation))
 
 

@@ -1,7 +1,7 @@
 """The fault durations that end in contact, for each current, and whether the protective device avoids them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,9 +11,10 @@ from misfault import limits
 from misfault.faults.fault import listed, with_current
 from misfault.studies.outcome import CLEAR, CONTACT, FAILED, IMPOSSIBLE, INCOMPLETE, Outcome, Tally, evaluate
 from misfault.studies.runner import Runner, run_job
-from misfault.studies.scan import Range, joined, ranges, scan
+from misfault.studies.scan import Range, joined, ranges, scan, thin_ranges
 from misfault.swing.case import Case, models_of, shot_durations, timed
 from misfault.swing.result import FORMAT
+from misfault.units import show
 
 RESOLUTION = 2e-4  # seconds
 _FIRST_STEPS = 32
@@ -29,12 +30,14 @@ class ClearingPoint:
     Attributes:
         current: Amperes.
         contact_windows: Every (from, to). One that could not be run or followed counts as contact.
+        thin_windows: Every (from, to) that is clear by a thin margin only. Treat them as at risk.
         device_time: How long the case's protection lets the slowest shot last. None without one, or if it never trips.
         device_too_slow: Whether its whole sequence fails to keep the span clear. None without one.
     """
 
     current: float
     contact_windows: list[Interval]
+    thin_windows: list[Interval]
     device_time: float | None
     device_too_slow: bool | None
 
@@ -70,6 +73,7 @@ class ClearingTimeResult:
                 "current_a": point.current,
                 "critical_s": point.critical,
                 "contact_windows_s": list(map(list, point.contact_windows)),
+                "thin_windows_s": list(map(list, point.thin_windows)),
             }
             | (
                 {"device_s": point.device_time, "device_too_slow": point.device_too_slow}
@@ -134,7 +138,7 @@ class _ClearingJob:
                 len(impossible),
             )
         clear = [sample.value for sample in samples if sample.outcome.status == CLEAR]
-        return ranges(samples), [current in clear for current in self.currents], vars(tally)
+        return ranges(samples), thin_ranges(samples), [current in clear for current in self.currents], vars(tally)
 
     def _device_currents(self) -> list[float]:
         """The listed currents, a fine grid between them, and both sides of the step at an instantaneous element."""
@@ -145,6 +149,22 @@ class _ClearingJob:
         return sorted({*grid, *self.currents})
 
 
+def _thin_warnings(curve: list[ClearingPoint], thin_currents: list[Interval]) -> Iterator[str]:
+    def amperes(current: float) -> str:
+        return show(current, "current", "si")
+
+    if thin_currents:
+        where = " and ".join(
+            f"at {amperes(least)}" if least == most else f"from {amperes(least)} to {amperes(most)}"
+            for least, most in thin_currents
+        )
+        yield f"The device keeps the span clear by a thin margin only, {where}. Treat those currents as at risk."
+    if thin := sorted((point.current, point.thin_windows[0][0]) for point in curve if point.thin_windows):
+        ends = dict.fromkeys((thin[0], thin[-1]))
+        where = ", and ".join(f"from {time:.3f} s at {amperes(current)}" for current, time in ends)
+        yield f"Some clear durations have a thin margin, first {where}. Treat those as at risk."
+
+
 def run_clearing_time(
     case: Case, currents: Sequence[float], max_duration: float, runner: Runner | None
 ) -> ClearingTimeResult:
@@ -153,17 +173,16 @@ def run_clearing_time(
     for *_, batch_tally in batches:
         tally.add(batch_tally)
     not_clear = [joined([Range(*one) for one in found], *_NOT_CLEAR) for found, *_ in batches]
-    device_clear = batches[-1][1]
+    thin = [[(start, end) for start, end in batch[1]] for batch in batches]
+    device_clear = batches[-1][2]
     device, curve = case.protection, []
     for index, current in enumerate(currents):
         windows = [(0.0 if start <= limits.DURATION.least else start, end) for start, end in not_clear[index]]
         time = device.clearing_time(current, device.shots - 1, case.frequency) if device else math.inf
-        curve.append(
-            ClearingPoint(
-                current, windows, time if time < math.inf else None, not device_clear[index] if device else None
-            )
-        )
-    warnings = tally.warnings(without=("thin", "brief"))  # every edge is thin, and every scan starts brief
+        too_slow = not device_clear[index] if device else None
+        curve.append(ClearingPoint(current, windows, thin[index], time if time < math.inf else None, too_slow))
+    cautions = tally.warnings(without=("thin", "brief"))  # every scan starts brief
+    warnings = (*_thin_warnings(curve, thin[-1] if device else []), *cautions)
     if any(not_clear) and models_of(case) == ("rigid",):
         warnings = (
             "These are the rigid model's times. Real wires stretch, and touch after faults some 10 to 20% shorter on a "

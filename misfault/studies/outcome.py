@@ -10,8 +10,9 @@ from misfault.errors import InputError, SimulationError
 from misfault.swing.approach import CLOSING_SPEED
 from misfault.swing.case import Case, models_of, shots_of
 from misfault.swing.drift import drift_end
-from misfault.swing.rest import at_rest
+from misfault.swing.rest import PERIODS_AFTER_LAST_SHOT, at_rest
 from misfault.swing.result import Result
+from misfault.swing.result_cautions import THIN_MARGIN, spare_margins
 from misfault.swing.simulation import lasting, simulate, simulate_from
 
 CLEAR, CONTACT, INCOMPLETE, IMPOSSIBLE, FAILED = range(5)  # the last two have no distances
@@ -23,7 +24,7 @@ _RIGID_NOISE, _FLEXIBLE_NOISE = 2e-4, 5e-3  # metres of margin that may be the s
 class Outcome(NamedTuple):
     """`margin` is the closest pair's. In a contact it is negative: about how far the wires would have gone on.
 
-    A change of the margin by less than `noise` says nothing.
+    A change of the margin by less than `noise` says nothing. `spare` is the margin beyond a thin one.
     """
 
     status: int
@@ -35,6 +36,7 @@ class Outcome(NamedTuple):
     cautions: tuple[str, ...] = ()
     reason: str = ""
     noise: float = _RIGID_NOISE
+    spare: float = math.nan
 
 
 @dataclass
@@ -70,17 +72,18 @@ def evaluate(
 ) -> Outcome:
     """Make a case and run it. One that is impossible or cannot be followed is an outcome too, and is never clear.
 
-    With `whole_swing`, a stated duration that would end before the wires have swung out and back is lengthened.
+    With `whole_swing`, a stated duration is lengthened to one swing after the last shot or, for flexible wires, to the
+    default.
     """
     tally.cases += 1
     try:
         case = make_case()
         rest = at_rest(case)
-        cleared = shots_of(case)[-1].end
-        if whole_swing and rest.run_time < cleared + rest.longest_period:
-            rest = replace(rest, run_time=min(cleared + 1.001 * rest.longest_period, limits.LONGEST_RUN))
+        swings = PERIODS_AFTER_LAST_SHOT if "flexible" in models_of(case) else 1.001
+        if whole_swing and rest.run_time < (whole := shots_of(case)[-1].end + swings * rest.longest_period) - 1e-9:
+            rest = replace(rest, run_time=min(whole, limits.LONGEST_RUN))
             tally.note(
-                "lengthened", "simulation.duration ends within a swing of the last shot, so the run was lengthened."
+                "lengthened", "simulation.duration ends too soon after the last shot, so the run was lengthened."
             )
         result = simulate_from(case, rest)
         if follow_drift:
@@ -120,7 +123,9 @@ def outcome_of(result: Result) -> Outcome:
     if flexible := result.models.get("flexible"):  # its bounces make many small dips, far from any contact
         noise = max(_FLEXIBLE_NOISE, getattr(flexible._swing, "spread", 0.0), 0.1 * abs(margin))
     swings, reason = cleared / rest.longest_period, cautions.get("too-short", "")
-    return Outcome(status, result.min_distance, margin, name, time, swings, tuple(cautions), reason, noise)
+    judge = flexible or result  # as for the warning of a thin margin
+    spare = min(spare_margins(rest, judge._swing, THIN_MARGIN[judge.model]))
+    return Outcome(status, result.min_distance, margin, name, time, swings, tuple(cautions), reason, noise, spare)
 
 
 def batch_size(case: Case) -> int:

@@ -148,8 +148,9 @@ def run_risk(
             f"{unresolved:,} of {samples:,} draws have no result, and count as contacts. The first: {reasons[0]}",
         ]
     count = len(uncertainty.inputs)
-    timing_is_drawn = any(name.startswith("sag") for name in effects)
-    warnings = (*notes, *tally.warnings(without=("failed", "reclose-timing") if timing_is_drawn else ("failed",)))
+    if "wind" in effects and case.weather is None:
+        notes = [*notes, "Drawing the wind adds air, whose drag damps the swing. The case itself has none."]
+    warnings = (*notes, *tally.warnings(without=("failed",)))
     return RiskResult(
         case, samples, seed, hits / samples, _clopper_pearson(hits, samples), unresolved,
         dict(sorted(effects.items(), key=lambda effect: -effect[1])), warnings,

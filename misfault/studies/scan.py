@@ -13,6 +13,7 @@ from misfault.studies.outcome import CLEAR, Outcome
 
 _SWINGS_PER_STEP = 1 / 16  # the outcome turns on where in its swing a wire is when the last shot clears
 _SLOPE_SAFETY = 2.0
+_THIN = -1  # beside the statuses
 _SHALLOW_CONTACT = -0.05  # metres: only near here can a clear range hide between two contacts
 
 
@@ -73,6 +74,16 @@ def ranges(samples: Sequence[Sample]) -> list[Range]:
         elif found:
             start = found[-1].end
         found.append(Range(start, values[-1], status))
+    return found
+
+
+def thin_ranges(samples: Sequence[Sample], margin: float = 0.0) -> list[tuple[float, float]]:
+    """The parts of the clear ranges with a thin margin. `margin` is what the samples' flashover gap was widened by."""
+    found = []
+    for status, group in groupby(samples, key=lambda sample: sample.outcome.status):
+        if status == CLEAR:
+            marked = [Sample(value, Outcome(_THIN if one.spare + margin < 0 else CLEAR)) for value, one in group]
+            found += joined(ranges(marked), _THIN)
     return found
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from misfault.studies.outcome import CLEAR, CONTACT, FAILED, IMPOSSIBLE, INCOMPLETE, Outcome, Tally, evaluate
 from misfault.studies.runner import Runner, run_job
-from misfault.studies.scan import Range, joined, ranges, scan
+from misfault.studies.scan import Range, joined, ranges, scan, thin_ranges
 from misfault.studies.variants import Axis, Value, Variants
 from misfault.swing.case import Case, models_of
 from misfault.swing.result import FORMAT
@@ -31,6 +31,7 @@ class SpanRanges:
         clear_ranges: Every (from, to) that keeps the margin.
         contact_ranges: Those that do not, or whose swing could not be followed.
         impossible_ranges: Those at which the span could not be built, or is within the margin at rest.
+        thin_ranges: The parts of the clear ranges in which the margin is thin. Treat them as at risk.
         longest_safe: The end of the clear range that starts at the shortest length tried; None if that is not clear.
     """
 
@@ -38,6 +39,7 @@ class SpanRanges:
     clear_ranges: list[Interval]
     contact_ranges: list[Interval]
     impossible_ranges: list[Interval]
+    thin_ranges: list[Interval]
     longest_safe: float | None
     _lengths: list[float] = field(repr=False)
     _margins: list[float] = field(repr=False)  # beyond the one asked for
@@ -47,6 +49,7 @@ class SpanRanges:
             "clear_ranges_m": [list(found) for found in self.clear_ranges],
             "contact_ranges_m": [list(found) for found in self.contact_ranges],
             "impossible_ranges_m": [list(found) for found in self.impossible_ranges],
+            "thin_ranges_m": [list(found) for found in self.thin_ranges],
             "longest_safe_m": self.longest_safe,
         }
 
@@ -88,7 +91,13 @@ class SpanLimitResult:
         if self._axes:
             table = [{"values": row.values, **row._json()} for row in self.rows]
             found = {"clear_ranges_m": [list(common) for common in self.clear_ranges], "table": table}
-        return {"format": FORMAT, "required_margin_m": self.margin, **found, "warnings": list(self.warnings)}
+        return {
+            "format": FORMAT,
+            "required_margin_m": self.margin,
+            "stringing": self._stringing,
+            **found,
+            "warnings": list(self.warnings),
+        }
 
 
 @dataclass(frozen=True)
@@ -120,7 +129,8 @@ class _SpanJob:
         # The first of a range is on its edge, where the reason is hardest to see.
         impossible = [sample for sample in samples if sample.outcome.status == IMPOSSIBLE][-1:]
         curve = [(value, outcome.margin) for value, outcome in samples]
-        return ranges(samples), curve, [(value, outcome.reason) for value, outcome in impossible], vars(tally)
+        reasons = [(value, outcome.reason) for value, outcome in impossible]
+        return ranges(samples), thin_ranges(samples, self.margin), curve, reasons, vars(tally)
 
 
 def run_span_limit(
@@ -135,7 +145,7 @@ def run_span_limit(
     choices = list(product(*(axis.values for axis in axes)))
     rows, tally, warnings = [], Tally(), []
     results = run_job(_SpanJob(variants, choices, lengths, margin), runner)
-    for choice, (listed, curve, impossible, batch_tally) in zip(choices, results, strict=True):
+    for choice, (listed, thin, curve, impossible, batch_tally) in zip(choices, results, strict=True):
         found = [Range(*one) for one in listed]
         rows.append(
             SpanRanges(
@@ -143,6 +153,7 @@ def run_span_limit(
                 joined(found, CLEAR),
                 joined(found, CONTACT, INCOMPLETE, FAILED),
                 joined(found, IMPOSSIBLE),
+                [(start, end) for start, end in thin],
                 found[0].end if found[0].status == CLEAR else None,
                 *map(list, zip(*curve, strict=True)),
             )
@@ -153,8 +164,15 @@ def run_span_limit(
             for length, why in impossible
         ]
     del warnings[1:]
-    if margin == 0 and any(row.contact_ranges for row in rows):
-        rigid = " Real ones stretch and swing farther than these rigid ones." * (models_of(case) == ("rigid",))
-        warnings.append(f"At a limit the wires just touch, so keep a margin (--margin).{rigid}")
-    warnings += tally.warnings(without=("thin",))  # every edge has a thin margin
+    if thin_rows := [row for row in rows if row.thin_ranges]:
+        where = " and ".join(
+            f"from {show(start, 'length', case.units)} to {show(end, 'length', case.units)}"
+            for start, end in thin_rows[0].thin_ranges
+        )
+        where = f"at some clear lengths in {len(thin_rows):,} of the {len(rows):,} rows" if axes else where
+        rigid = " Real wires stretch and swing farther than these rigid ones." * (models_of(case) == ("rigid",))
+        warnings.append(
+            f"The margin is thin {where}. Treat those lengths as at risk, or give a larger --margin.{rigid}"
+        )
+    warnings += tally.warnings(without=("thin",))
     return SpanLimitResult(case, lengths, margin, rows, tuple(warnings), axes, stringing)

@@ -41,7 +41,7 @@ class _SweepJob:
             [axis.values[index] for index in place.tolist()] for axis, place in zip(self.axes, places, strict=True)
         )
         outcomes = [evaluate(partial(make, values), tally) for values in zip(*columns, strict=True)]
-        status, distance, margin, pair, time, _, cautions, reason, _ = zip(*outcomes, strict=True)
+        status, distance, margin, pair, time, _, cautions, reason, *_ = zip(*outcomes, strict=True)
         notes = [" ".join(kinds) or why for why, kinds in zip(reason, cautions, strict=True)]
         return [status, distance, margin, time, pair, notes], vars(tally)
 
@@ -118,7 +118,8 @@ class SweepResult:
             }
 
     def _json(self) -> dict[str, Any]:
-        return {"format": FORMAT, "warnings": list(self.warnings), "cases": self._json_rows()}
+        stringing = {"stringing": self._stringing} if self._stringing else {}
+        return {"format": FORMAT, **stringing, "warnings": list(self.warnings), "cases": self._json_rows()}
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `misfault sweep --json` prints."""

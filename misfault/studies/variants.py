@@ -49,6 +49,7 @@ class Restringing:
         wires = (
             f"the sag follows {self.keep.name}" if isinstance(self.keep, SagTable) else f"wires keep their {self.keep}"
         )
+        wires += ", so the sag goes with the square of the length" if self.keep == "tension" else ""
         wires += ", but for a sag that is varied" if self.given_sags else ""
         return f"{wires}; the ground keeps its {'slope' if self.keep_slope else 'rise'}"
 

@@ -129,6 +129,8 @@ class Case:
     units: UnitSystem = "si"
     # The file that it was read from, for studies that vary its keys. `replace` drops it, as it would be stale.
     _source: object = field(default=None, init=False, compare=False, repr=False)
+    # That file's [sweep] and [risk], which `replace` keeps.
+    _studies: object = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "wires", tuple(self.wires))

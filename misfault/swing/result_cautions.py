@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterator
 from itertools import combinations
 
+from misfault import limits
 from misfault.swing import approach, energy, integrator
 from misfault.swing.case import Case, models_of, pair_names, shots_of
 from misfault.swing.cautions import Caution, wire_list
 from misfault.swing.drift import drift_closings, drift_end
 from misfault.swing.flexible.model import AGREEMENT, FlexibleSwing
 from misfault.swing.reclosing import swing_widths
-from misfault.swing.rest import Rest
+from misfault.swing.rest import PERIODS_AFTER_LAST_SHOT, Rest
 from misfault.swing.rigid import RigidSwing
 from misfault.swing.run import Swing
 from misfault.units import show
@@ -19,6 +20,9 @@ IN_PLANE_SHARE = 0.25
 NEGLIGIBLE_LOAD = 0.01  # of the wire's weight
 THIN_MARGIN = {"rigid": 0.25, "flexible": 0.15}  # of the distance that the swing closed
 DRIFT_MARGIN = 0.25  # of the closing, since the bounces drift too
+# The margins, as shares of the closing, below which random spans touched after a short run, or after the default one.
+SHORT_RUN_MARGIN, UNDAMPED_MARGIN = 2.5, 0.5
+_LATE = 20.0  # seconds after the last shot
 HOTTEST = 340.0  # °C: the usual short-circuit limit of bare aluminium
 
 
@@ -68,7 +72,8 @@ def flexible_cautions(case: Case, rest: Rest, swing: FlexibleSwing) -> Iterator[
             ),
         )
     if swing.first_contact == math.inf:
-        yield from _clear_cautions(case, rest, swing, "flexible", "Sag and current are seldom known so well")
+        doubts = list(_clear_cautions(case, rest, swing, "flexible", "Sag and current are seldom known so well"))
+        yield from doubts or _late_caution(case, rest, swing)
         if models_of(case) == ("flexible",):  # with no rigid run to tell, each reclose may add as much again
             growths = (len(shots_of(case)) - 1) * (swing.rest_distances - swing.approaches[approach.DISTANCE])
             yield from _timing_caution(case, rest, swing, "flexible", growths.tolist())
@@ -97,11 +102,42 @@ def _in_plane_caution(case: Case, rest: Rest, swing: RigidSwing) -> Iterator[Cau
         )
 
 
-def _thin(rest: Rest, swing: Swing, model: str) -> list[float]:
-    """For each pair, how much margin it has beyond a thin one."""
+def spare_margins(rest: Rest, swing: Swing, share: float) -> list[float]:
+    """For each pair, how much margin it has beyond this share of the distance that the swing closed."""
     least = swing.approaches[approach.DISTANCE]
-    spare: list[float] = (least - rest.contact_distances - THIN_MARGIN[model] * (rest.distances - least)).tolist()
+    spare: list[float] = (least - rest.contact_distances - share * (rest.distances - least)).tolist()
     return spare
+
+
+def _pairs_within(case: Case, rest: Rest, swing: Swing, share: float) -> str:
+    spares = zip(pair_names(case.wire_names), spare_margins(rest, swing, share), strict=True)
+    return ", ".join(name for name, spare in spares if spare < 0)
+
+
+def late_end(case: Case) -> float:
+    """How long a run must be to show a late contact, in whole seconds."""
+    return float(min(math.ceil(shots_of(case)[-1].end + _LATE), limits.LONGEST_RUN))
+
+
+def _late_caution(case: Case, rest: Rest, swing: FlexibleSwing) -> Iterator[Caution]:
+    """Flexible wires trade energy between swinging and bouncing, so a later swing can come closer than the first."""
+    cleared = shots_of(case)[-1].end
+    usual, late = cleared + PERIODS_AFTER_LAST_SHOT * rest.longest_period, late_end(case)
+    if swing.end < usual - 0.01:
+        if pairs := _pairs_within(case, rest, swing, SHORT_RUN_MARGIN):
+            yield (
+                "short",
+                f"The simulation ends at {show(swing.end, 'time', case.units)}, before the usual "
+                f"{show(usual, 'time', case.units)}, and the wires of {pairs} could touch in a later swing. Remove "
+                "simulation.duration.",
+            )
+    elif not case.weather and swing.end < 0.9 * late and (pairs := _pairs_within(case, rest, swing, UNDAMPED_MARGIN)):
+        yield (
+            "late",
+            f"The margin of {pairs} is less than half the distance that the swing closed, and with no air nothing "
+            f'damps the swing. About one such span in ten touches later. Set simulation.duration = "{late:g} '
+            's" to see, or add [weather].',
+        )
 
 
 def _clear_cautions(case: Case, rest: Rest, swing: Swing, model: str, why_thin_matters: str) -> Iterator[Caution]:
@@ -115,13 +151,11 @@ def _clear_cautions(case: Case, rest: Rest, swing: Swing, model: str, why_thin_m
                 "touch later; lengthen or remove simulation.duration."
             ),
         )
-    if thin := [
-        name for name, spare in zip(pair_names(case.wire_names), _thin(rest, swing, model), strict=True) if spare < 0
-    ]:
+    if thin := _pairs_within(case, rest, swing, THIN_MARGIN[model]):
         yield (
             "thin",
             (
-                f"The margin of {', '.join(thin)} is thin: less than {THIN_MARGIN[model]:.0%} of the distance that the "
+                f"The margin of {thin} is thin: less than {THIN_MARGIN[model]:.0%} of the distance that the "
                 f"swing closed. {why_thin_matters}, so treat the span as at risk."
             ),
         )
@@ -144,7 +178,7 @@ def _rigid_growths(case: Case, rest: Rest, swing: RigidSwing) -> list[float]:
 
 
 def _timing_caution(case: Case, rest: Rest, swing: Swing, model: str, growths: list[float]) -> Iterator[Caution]:
-    pairs = zip(pair_names(case.wire_names), growths, _thin(rest, swing, model), strict=True)
+    pairs = zip(pair_names(case.wire_names), growths, spare_margins(rest, swing, THIN_MARGIN[model]), strict=True)
     if ill_timed := [
         name for name, growth, spare in pairs if growth > 1e-3 and spare < (1 + THIN_MARGIN[model]) * growth
     ]:
@@ -152,7 +186,7 @@ def _timing_caution(case: Case, rest: Rest, swing: Swing, model: str, growths: l
             "reclose-timing",
             (
                 f"The margin of {', '.join(ill_timed)} depends on where the wires are in their swing at each reclose. "
-                "With a slightly different sag or open time the shots could add up and the wires touch; the risk study "
-                "tries that."
+                "With a slightly different sag or open time the shots could add up and the wires touch; sweep "
+                "fault.reclose and the sag to see."
             ),
         )

@@ -19,6 +19,7 @@ from misfault.swing.run import Swing
 
 # What the flexible model answers for itself, when it runs beside the rigid one.
 _ANSWERED = ("in-plane", "overhead", "thin", "drift")
+_OF_A_CLEAR_SPAN = ("thin", "too-short", "short", "late", "reclose-timing", "drift")
 
 
 def simulate(case: Case) -> Result:
@@ -51,7 +52,7 @@ def simulate_from(case: Case, rest: Rest) -> Result:
     cautions = {f"no-{model}": f"The {model} model gave no result: {error}" for model, error in failures}
     for result in results:
         answered = _ANSWERED if result.model == "rigid" and not failures else ()
-        moot = ("thin", "too-short", "reclose-timing", "drift") if governing.contact else ()
+        moot = _OF_A_CLEAR_SPAN if governing.contact else ()
         cautions |= {kind: text for kind, text in result._cautions.items() if kind not in (*answered, *moot)}
     return replace(governing, _cautions=cautions, _models=tuple(results))
 

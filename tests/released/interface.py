@@ -16,6 +16,7 @@ RECORD = Path(__file__).with_name("interface.txt")
 
 def _arguments(owner, function):
     arguments = [one for one in inspect.signature(function).parameters.values() if one.name != "self"]
+    arguments = [one for one in arguments if not one.name.startswith("_")]
     needed = (one.name for one in arguments if one.default is one.empty and one.kind is not one.VAR_KEYWORD)
     yield f"{owner}()", f"needs({','.join(needed)})"
     for place, one in enumerate(arguments):

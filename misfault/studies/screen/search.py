@@ -5,6 +5,7 @@ slower, runs those that the rigid results and its own say could be the worst.
 """
 
 from bisect import bisect_right
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -19,6 +20,8 @@ from misfault.studies.screen.spans import Conditions, Span
 from misfault.swing.case import Model, models_of, shots_of
 from misfault.swing.rest import at_rest
 from misfault.swing.result import Result
+from misfault.swing.result_cautions import late_end
+from misfault.swing.simulation import lasting
 
 _SAFETY = 1.3  # on any estimate
 _STRETCH = 1.25  # how much more of a gap the flexible model may close than the rigid one
@@ -33,6 +36,7 @@ DOUBTS = {
     "overhead": "swings above its supports",
     "in-plane": "may bounce, which needs the flexible model",
     "breaks": "passes its rated strength",
+    "touches-late": "touches in a later swing, unless air damps it",
     "untried": "close, with more faults than could be tried",
 }
 
@@ -156,6 +160,14 @@ class _Search:
                 return
         self.doubts.add("untried")
 
+    def follow_late(self, result: Result) -> None:
+        if "late" in result._cautions and not self.doubts & DOUBTS.keys():
+            self.runs += 1
+            with suppress(InputError, SimulationError):  # one that cannot be followed is no proof of clear
+                if not lasting(result.case, late_end(result.case)).contact:
+                    return
+            self.doubts.add("touches-late")
+
     def finding(self) -> Finding:
         if not self.families:
             return Finding("No fault current is available for any fault between its wires")
@@ -165,6 +177,7 @@ class _Search:
         if not self.trials or (self.failure and not self.trials[0].result.contact):
             return Finding(self.failure, runs=self.runs)
         number, step, result, outcome = self.trials[0]
+        self.follow_late(result)
         case, zone, schedule = result.case, self.families[number].zone, self.families[number].schedules[step]
         return Finding(
             contact=result.contact,
@@ -180,7 +193,9 @@ class _Search:
             is_cut=not isinstance(zone.timing, Schedule) and case.fault.duration != schedule.durations,
             doubts=() if result.contact else tuple(kind for kind in DOUBTS if kind in self.doubts),
             cautions={
-                kind: text for kind, text in result._cautions.items() if kind not in (*DOUBTS, "unsettled", "chaotic")
+                kind: text
+                for kind, text in result._cautions.items()
+                if kind not in (*DOUBTS, "late", "unsettled", "chaotic")
             },
             runs=self.runs,
         )
