@@ -14,6 +14,7 @@ from misfault.studies.outcome import CLEAR, Outcome
 _SWINGS_PER_STEP = 1 / 16  # the outcome turns on where in its swing a wire is when the last shot clears
 _SLOPE_SAFETY = 2.0
 _THIN = -1  # beside the statuses
+_THIN_COARSENESS = 25  # where a margin turns thin needs less precision than where wires touch
 _SHALLOW_CONTACT = -0.05  # metres: only near here can a clear range hide between two contacts
 
 
@@ -28,16 +29,33 @@ class Range(NamedTuple):
     status: int
 
 
-def scan(run: Callable[[float], Outcome], first_values: Sequence[float], resolution: float) -> list[Sample]:
-    """Samples in rising order, no farther apart than `resolution` wherever the outcome changes."""
+def scan(
+    run: Callable[[float], Outcome], first_values: Sequence[float], resolution: float, margin: float = 0.0
+) -> list[Sample]:
+    """Samples in rising order, no farther apart than `resolution` wherever the outcome changes.
+
+    `margin` is what the flashover gap of their cases was widened by.
+    """
     samples = [Sample(value, run(value)) for value in first_values]
     while halves := [
         (samples[index].value + samples[index + 1].value) / 2
-        for index in sorted(set(_doubtful_intervals(samples)))
+        for index in sorted(
+            {*_doubtful_intervals(samples), *_thin_edges(samples, margin, _THIN_COARSENESS * resolution)}
+        )
         if samples[index + 1].value - samples[index].value > resolution
     ]:
         samples = sorted([*samples, *(Sample(value, run(value)) for value in halves)], key=lambda sample: sample.value)
     return samples
+
+
+def _is_thin(outcome: Outcome, margin: float) -> bool:
+    return outcome.spare + margin < 0
+
+
+def _thin_edges(samples: list[Sample], margin: float, resolution: float) -> Iterator[int]:
+    for index, ((start, early), (end, late)) in enumerate(pairwise(samples)):
+        if end - start > resolution and _is_thin(early, margin) != _is_thin(late, margin):
+            yield index
 
 
 def _doubtful_intervals(samples: list[Sample]) -> Iterator[int]:
@@ -78,11 +96,11 @@ def ranges(samples: Sequence[Sample]) -> list[Range]:
 
 
 def thin_ranges(samples: Sequence[Sample], margin: float = 0.0) -> list[tuple[float, float]]:
-    """The parts of the clear ranges with a thin margin. `margin` is what the samples' flashover gap was widened by."""
+    """The parts of the clear ranges with a thin margin."""
     found = []
     for status, group in groupby(samples, key=lambda sample: sample.outcome.status):
         if status == CLEAR:
-            marked = [Sample(value, Outcome(_THIN if one.spare + margin < 0 else CLEAR)) for value, one in group]
+            marked = [Sample(value, Outcome(_THIN if _is_thin(one, margin) else CLEAR)) for value, one in group]
             found += joined(ranges(marked), _THIN)
     return found
 

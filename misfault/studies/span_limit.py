@@ -125,7 +125,7 @@ class _SpanJob:
             return evaluate(lambda: with_margin(length), tally, whole_swing=True)
 
         steps = max(math.ceil(math.log(self.lengths[1] / self.lengths[0]) / _FIRST_STEP), 16)
-        samples = scan(run, np.geomspace(*self.lengths, steps + 1).tolist(), RESOLUTION)
+        samples = scan(run, np.geomspace(*self.lengths, steps + 1).tolist(), RESOLUTION, self.margin)
         # The first of a range is on its edge, where the reason is hardest to see.
         impossible = [sample for sample in samples if sample.outcome.status == IMPOSSIBLE][-1:]
         curve = [(value, outcome.margin) for value, outcome in samples]

@@ -74,7 +74,7 @@ def test_the_thin_durations_are_those_at_which_a_run_says_so():
     result = clearing_time(rigid_pair(), [4000], 0.5)
     start, end = result.curve[0].thin_windows[0]
     assert end == result.curve[0].critical and any("thin margin" in warning for warning in result.warnings)
-    assert [is_thin(rigid_pair(current=4000, duration=time)) for time in (start, (start + end) / 2)] == [False, True]
+    assert [is_thin(rigid_pair(current=4000, duration=time)) for time in (start, start + 0.005)] == [False, True]
 
 
 def test_a_device_that_only_just_keeps_the_span_clear_warns():
