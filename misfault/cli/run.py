@@ -50,7 +50,7 @@ def _touches(path: Path, result: "Result") -> bool:
     """A run that was ended too soon must not pass a script's check, so it is followed to its end."""
     from misfault.swing.simulation import lasting
 
-    if result.status != "incomplete":
+    if result.status != "incomplete" and "short" not in result._cautions:
         return result.contact
     whole = lasting(result.case, None)
     if whole.status != "clear":

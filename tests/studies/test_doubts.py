@@ -35,8 +35,10 @@ def is_thin(case):
     return any("is thin" in warning for warning in simulate(case).warnings)
 
 
-def test_a_run_shorter_than_the_default_warns_and_a_study_lengthens_it(case_file):
-    case = load_case(case_file(THIRD_SWING + '[simulation]\nduration = "3 s"\n'))
+def test_a_run_shorter_than_the_default_warns_and_a_study_lengthens_it(case_file, command):
+    path = case_file(THIRD_SWING + '[simulation]\nduration = "3 s"\n')
+    assert command("run", path, "--json", "--fail-on-contact").status == 3
+    case = load_case(path)
     result = simulate(case)
     assert not result.contact and "could touch in a later swing" in result.warnings[0]
     assert lasting(case, None).contact
