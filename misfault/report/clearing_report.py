@@ -13,7 +13,7 @@ from misfault.report import swing_text
 from misfault.report.blocks import Block, Picture, Spreadsheet, Verdict, clear_verdict, sheet, table
 from misfault.report.drawing import legend_above, new_figure, picture
 from misfault.report.palette import CONTACT_FILL, DANGER, INK, colour
-from misfault.studies.clearing_time import ClearingPoint, ClearingTimeResult, varied_shots
+from misfault.studies.clearing_time import ClearingPoint, ClearingTimeResult, currents_text, varied_shots
 from misfault.units import show
 
 TITLE = "Clearing time"
@@ -25,15 +25,11 @@ def _amperes(current: float) -> str:
     return show(current, "current", "si")
 
 
-def _between(least: float, most: float) -> str:
-    return f"at {_amperes(least)}" if least == most else f"from {_amperes(least)} to {_amperes(most)}"
-
-
 def _verdict(result: ClearingTimeResult) -> Verdict:
     currents = [point.current for point in result.curve]
-    tried = _between(min(currents), max(currents))
+    tried = currents_text(min(currents), max(currents))
     if result.too_slow_ranges:
-        listed = " and ".join(_between(*found) for found in result.too_slow_ranges)
+        listed = " and ".join(currents_text(*found) for found in result.too_slow_ranges)
         return Verdict(
             "TOO SLOW", f"The device does not keep the span clear {listed}. Currents {tried} were tried.", "bad"
         )

@@ -149,19 +149,18 @@ class _ClearingJob:
         return sorted({*grid, *self.currents})
 
 
-def _thin_warnings(curve: list[ClearingPoint], thin_currents: list[Interval]) -> Iterator[str]:
-    def amperes(current: float) -> str:
-        return show(current, "current", "si")
+def currents_text(least: float, most: float) -> str:
+    first, last = (show(current, "current", "si") for current in (least, most))
+    return f"at {first}" if least == most else f"from {first} to {last}"
 
+
+def _thin_warnings(curve: list[ClearingPoint], thin_currents: list[Interval]) -> Iterator[str]:
     if thin_currents:
-        where = " and ".join(
-            f"at {amperes(least)}" if least == most else f"from {amperes(least)} to {amperes(most)}"
-            for least, most in thin_currents
-        )
+        where = " and ".join(currents_text(*found) for found in thin_currents)
         yield f"The device keeps the span clear by a thin margin only, {where}. Treat those currents as at risk."
     if thin := sorted((point.current, point.thin_windows[0][0]) for point in curve if point.thin_windows):
         ends = dict.fromkeys((thin[0], thin[-1]))
-        where = ", and ".join(f"from {time:.3f} s at {amperes(current)}" for current, time in ends)
+        where = ", and ".join(f"from {time:.3f} s {currents_text(current, current)}" for current, time in ends)
         yield f"Some clear durations have a thin margin, first {where}. Treat those as at risk."
 
 

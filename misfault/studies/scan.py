@@ -29,32 +29,21 @@ class Range(NamedTuple):
     status: int
 
 
-def scan(
-    run: Callable[[float], Outcome], first_values: Sequence[float], resolution: float, margin: float = 0.0
-) -> list[Sample]:
-    """Samples in rising order, no farther apart than `resolution` wherever the outcome changes.
-
-    `margin` is what the flashover gap of their cases was widened by.
-    """
+def scan(run: Callable[[float], Outcome], first_values: Sequence[float], resolution: float) -> list[Sample]:
+    """Samples in rising order, no farther apart than `resolution` wherever the outcome changes."""
     samples = [Sample(value, run(value)) for value in first_values]
     while halves := [
         (samples[index].value + samples[index + 1].value) / 2
-        for index in sorted(
-            {*_doubtful_intervals(samples), *_thin_edges(samples, margin, _THIN_COARSENESS * resolution)}
-        )
+        for index in sorted({*_doubtful_intervals(samples), *_thin_edges(samples, _THIN_COARSENESS * resolution)})
         if samples[index + 1].value - samples[index].value > resolution
     ]:
         samples = sorted([*samples, *(Sample(value, run(value)) for value in halves)], key=lambda sample: sample.value)
     return samples
 
 
-def _is_thin(outcome: Outcome, margin: float) -> bool:
-    return outcome.spare + margin < 0
-
-
-def _thin_edges(samples: list[Sample], margin: float, resolution: float) -> Iterator[int]:
+def _thin_edges(samples: list[Sample], resolution: float) -> Iterator[int]:
     for index, ((start, early), (end, late)) in enumerate(pairwise(samples)):
-        if end - start > resolution and _is_thin(early, margin) != _is_thin(late, margin):
+        if end - start > resolution and (early.spare < 0) != (late.spare < 0):
             yield index
 
 
@@ -95,12 +84,12 @@ def ranges(samples: Sequence[Sample]) -> list[Range]:
     return found
 
 
-def thin_ranges(samples: Sequence[Sample], margin: float = 0.0) -> list[tuple[float, float]]:
+def thin_ranges(samples: Sequence[Sample]) -> list[tuple[float, float]]:
     """The parts of the clear ranges with a thin margin."""
     found = []
     for status, group in groupby(samples, key=lambda sample: sample.outcome.status):
         if status == CLEAR:
-            marked = [Sample(value, Outcome(_THIN if _is_thin(one, margin) else CLEAR)) for value, one in group]
+            marked = [Sample(value, Outcome(_THIN if one.spare < 0 else CLEAR)) for value, one in group]
             found += joined(ranges(marked), _THIN)
     return found
 

@@ -122,15 +122,16 @@ class _SpanJob:
             return case if simulation == case.simulation else replace(case, simulation=simulation)
 
         def run(length: float) -> Outcome:
-            return evaluate(lambda: with_margin(length), tally, whole_swing=True)
+            outcome = evaluate(lambda: with_margin(length), tally, whole_swing=True)
+            return outcome._replace(spare=outcome.spare + self.margin)  # thin is judged from a real contact
 
         steps = max(math.ceil(math.log(self.lengths[1] / self.lengths[0]) / _FIRST_STEP), 16)
-        samples = scan(run, np.geomspace(*self.lengths, steps + 1).tolist(), RESOLUTION, self.margin)
+        samples = scan(run, np.geomspace(*self.lengths, steps + 1).tolist(), RESOLUTION)
         # The first of a range is on its edge, where the reason is hardest to see.
         impossible = [sample for sample in samples if sample.outcome.status == IMPOSSIBLE][-1:]
         curve = [(value, outcome.margin) for value, outcome in samples]
         reasons = [(value, outcome.reason) for value, outcome in impossible]
-        return ranges(samples), thin_ranges(samples, self.margin), curve, reasons, vars(tally)
+        return ranges(samples), thin_ranges(samples), curve, reasons, vars(tally)
 
 
 def run_span_limit(
