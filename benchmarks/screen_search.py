@@ -1,4 +1,4 @@
-"""The screen's search against trying every fault, on random spans near contact.
+"""The screen's verdicts against the full model, on random spans near contact.
 
 python -m benchmarks.screen_search [COUNT] [FIRST SEED]
 """
@@ -9,12 +9,15 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
-from misfault import Fault, InputError, Protection, SimulationError, TripCurve, Wire, find_conductor, find_structure
+import numpy as np
+
+from misfault import InputError, Protection, SimulationError, TripCurve, Wire, find_conductor, find_structure
 from misfault.faults.devices import Device, Schedule
-from misfault.feeder.screen.candidates import Family, families
-from misfault.feeder.screen.estimate import Pendulums
-from misfault.feeder.screen.search import worst_fault
+from misfault.feeder.screen.candidates import Candidates, ended, rungs_of
+from misfault.feeder.screen.ladders import ladders_of
+from misfault.feeder.screen.search import examine
 from misfault.feeder.screen.spans import Conditions, Span, Zone, fault_types
+from misfault.swing.lanes.model import COARSE, LaneSpan, Runs
 from misfault.swing.rest import at_rest
 from misfault.swing.simulation import simulate
 
@@ -27,13 +30,14 @@ STRUCTURES = [
 CONDUCTORS = ["#4 ACSR", "#2 AAC", "#6 Cu solid", "1/0 ACSR", "4/0 AAC", "336.4 AAC", "556.5 AAC"]
 
 
-def families_of(span: Span) -> list[Family]:
-    idle = CONDITIONS.case(span, Fault(phasors={"a": 0j}, duration=1.0), CONDITIONS.simulation)
-    return list(families(span, Pendulums(span, at_rest(idle)), CONDITIONS.frequency))
+def every_fault(span: Span) -> tuple[Candidates, Runs]:
+    lanes = LaneSpan(idle := CONDITIONS.case(span), at_rest(idle))
+    found = ended(rungs_of(list(ladders_of(span, CONDITIONS.frequency)), lanes), lanes.period)
+    return found, lanes.run(found.faults, COARSE)
 
 
-def random_span(seed: int) -> Span:
-    """Its current is set so that the estimate of its worst swing is from 0.8 to 4 times the gap."""
+def random_span(seed: int, current: float | None = None) -> Span:
+    """Unless it is given, its current is raised until some fault closes from 60 to 100% of a gap."""
     draw = random.Random(seed)
     start, end = map(find_structure, draw.choice(STRUCTURES))
     length, conductor = draw.uniform(30, 100), find_conductor(draw.choice(CONDUCTORS))
@@ -47,36 +51,30 @@ def random_span(seed: int) -> Span:
     timing = draw.choice(
         [Schedule((draw.uniform(0.05, 0.6),) * (len(reclose) + 1), reclose), (Device("relay", relay),)]
     )
-    wanted, current, x_over_r = draw.uniform(0.8, 4), 300.0, draw.uniform(0, 8)
+    wanted, x_over_r, is_given, current = draw.uniform(0.6, 1), draw.uniform(0, 8), bool(current), current or 300.0
     while True:
         zone = Zone(timing, (current, 0.866 * current, current, current), x_over_r)
         span = Span(length, 0.0, wires, tuple(fault_types(list(start), range(4))), (zone,), 1.0)
-        if current > 12e3 or max(family.estimates.any_way.max() for family in families_of(span)) > wanted:
+        if is_given or current > 12e3 or every_fault(span)[1].closed.max() > wanted:
             return span
         current = round(current * 1.1)
 
 
 def touches(span: Span) -> bool:
-    """With both models, at every current whose estimate closes a third of the gap."""
-    faults = [
-        (-estimate, number, step, family)
-        for number, family in enumerate(families_of(span))
-        for step, estimate in enumerate(family.estimates.any_way.tolist())
-        if estimate > 1 / 3
-    ]
-    for *_, step, family in sorted(faults):
+    """With both models in full, in every fault that closes a third of a gap on the coarse mesh."""
+    found, runs = every_fault(span)
+    for index in np.argsort(-runs.closed)[: np.count_nonzero(runs.closed > 1 / 3)].tolist():
         try:
-            if simulate(CONDITIONS.case(span, family.fault(step), CONDITIONS.simulation)).contact:
+            if simulate(CONDITIONS.case(span, found.fault(index))).contact:
                 return True
         except (InputError, SimulationError):
             continue
     return False
 
 
-def compare(seed: int) -> tuple[str, bool]:
-    span = random_span(seed)
-    found = worst_fault(span, CONDITIONS)
-    status = "no result" if found.reason else "contact" if found.contact else "marginal" if found.doubts else "clear"
+def compare(seed: int, current: float | None = None) -> tuple[str, bool]:
+    found = examine(span := random_span(seed, current), CONDITIONS, "usual")
+    status = "marginal, with a witness" if found.witness else found.status
     return status, found.contact or touches(span)
 
 
@@ -84,7 +82,7 @@ def main(count: int = 200, first_seed: int = 1000) -> None:
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         tally = Counter(pool.map(compare, range(first_seed, first_seed + count)))
     print("| The screen says | Spans | Touch in some fault |\n|---|--:|--:|")
-    for status in ("contact", "marginal", "clear", "no result"):
+    for status in ("contact", "marginal, with a witness", "marginal", "clear", "not screened"):
         print(f"| {status} | {tally[status, True] + tally[status, False]} | {tally[status, True]} |")
 
 

@@ -1,7 +1,6 @@
 """`misfault screen`."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -28,7 +27,8 @@ def screen(
         typer.Option(metavar="FILE", help="Defaults, names and devices. Default: NAME.settings.toml beside it."),
     ] = None,
     case: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="Only write this span, with its worst fault, as a case file.")
+        list[str] | None,
+        typer.Option(metavar="ID", help="Only write this span, with its worst fault or its witness, as a case file."),
     ] = None,
     write_table: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Only write a feeder's span table (.csv or .xlsx), to correct.")
@@ -49,7 +49,7 @@ def screen(
 
     def study(runner: "Runner") -> "ScreenResult":
         inventory = load_inventory(spans, settings, model and model.value, output.system)
-        return run_screen(_only(inventory, case) if case else inventory, runner)
+        return run_screen(inventory, runner, only=_rows_of(inventory, case) if case else None)
 
     folder = output.folder(f"{spans.stem}-screen")
     if case:
@@ -82,7 +82,7 @@ def _write_table(feeder: Path, settings: Path | None, system: UnitSystem | None,
     terminal.print_blocks([Paragraph(written)])
 
 
-def _only(inventory: "Inventory", ids: list[str]) -> "Inventory":
+def _rows_of(inventory: "Inventory", ids: list[str]) -> set[int]:
     known, left_out = (
         {row.id.casefold() for row in inventory.rows},
         {line.id.casefold(): line.reason for line in inventory.left_out},
@@ -100,7 +100,7 @@ def _only(inventory: "Inventory", ids: list[str]) -> "Inventory":
         for key, name in wanted.items()
         if key not in known
     )
-    return replace(inventory, rows=[row for row in inventory.rows if row.id.casefold() in wanted], left_out=())
+    return {row.row for row in inventory.rows if row.id.casefold() in wanted}
 
 
 def _write_cases(result: "ScreenResult", folder: Path | None, as_json: bool) -> None:
@@ -116,9 +116,12 @@ def _write_cases(result: "ScreenResult", folder: Path | None, as_json: bool) -> 
     for span in result.spans:
         stem = f"span-{re.sub(r'[^A-Za-z0-9_.-]+', '_', span.id)[:80]}"
         stem += f"-row-{span.row}" * any(f"{stem}.toml".casefold() == name.casefold() for name in texts)
-        cleared = f", as {span.cleared_by} clears it" if span.cleared_by else ""
-        comment = f"Row {span.row} of {result.title}, with the worst fault that the screen found{cleared}."
-        texts[f"{stem}.toml"] = case_text(span.case, comment).encode("utf-8", errors="replace")
+        cleared = f", as {span._failing.tripped} clears it" if span._failing.tripped else ""
+        which = (
+            "sags within their tolerance and a fault that then makes it touch" if span.witness else "its worst fault"
+        )
+        comment = f"Row {span.row} of {result.title}, with {which}{cleared}."
+        texts[f"{stem}.toml"] = case_text(span.witness or span.case, comment).encode("utf-8", errors="replace")
     edited = [
         folder / name
         for name, text in texts.items()

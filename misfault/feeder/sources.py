@@ -30,6 +30,7 @@ _ALWAYS = (
     "sag",
     "structure",
     "three_phase_current",
+    "upstream_span",
 )  # even if empty, for the user to fill in
 _GARBLED = (
     "The table is not in Unicode, and was read as Windows-1252. If its names look garbled, save it as UTF-8, or give "

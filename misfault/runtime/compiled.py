@@ -43,6 +43,12 @@ def part(function: Function) -> Function:
     return cast(Function, register_jitable(_nrt=False, forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
+def fingerprinted(used: Any, maker: Callable[..., Any]) -> Any:
+    """Something other than a part that kernels use. They are compiled again when the file of `maker` changes."""
+    _fingerprints[id(used)] = fingerprint(maker)
+    return used
+
+
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls. It is cached on disk and releases the interpreter lock."""
     # numba would reuse its cache after a change to a part in another file. The cache is named after the function.

@@ -60,7 +60,8 @@ class Feeder:
     @property
     def units(self) -> dict[str, str]:
         length = DISPLAYS["length"][self.system].symbol
-        return {"length": length, "sag": DISPLAYS["distance"][self.system].symbol} | dict.fromkeys(CURRENTS, "A")
+        lengths = {"length": length, "line_length": length, "sag": DISPLAYS["distance"][self.system].symbol}
+        return lengths | dict.fromkeys(CURRENTS, "A")
 
 
 def _fault_cells(currents: list[float], x_over_r: float, unit: str = "") -> dict[str, str]:
@@ -92,6 +93,7 @@ class _Maker:
         self.longest = options.longest_span or _SPANS[system][1]
         self.places, self.is_geographic = bus_places(network)
         self.framing = Framing(options, system)
+        self.walks: list[Iterator[str]] = []  # from each row toward the source
         self.feeder = Feeder(system, devices, [tree_of(network, source, devices.guards) for source in network.sources])
 
     def add(self, branch: Branch, line: Line) -> None:
@@ -109,6 +111,7 @@ class _Maker:
         if length:
             scale = DISPLAYS["length"][feeder.system].scale
             cells["length"] = number_text(max(length / count, self.shortest) / scale, 2)
+            cells["line_length"] = number_text(min(length, limits.LINE_LENGTH.most) / scale, 2)
         if tree.is_plain(branch.name):
             cells |= _fault_cells(*tree.first_span_levels(fed, count))
             cells |= {"device": fed.device, "devices_beyond": "; ".join(tree.beyond.get(branch.name, ()))}
@@ -119,11 +122,14 @@ class _Maker:
             cells |= {role: number_text(value, 7) for role, value in zip(roles, place, strict=False)}
         feeder.rows.append(cells)
         feeder.spans[branch.name] = Spans(fed.end, count)
+        self.walks.append(tree.upstream(tree.feeding.get(fed.near.bus)))
 
     def make(self) -> Feeder:
         feeder, network = self.feeder, self.network
         for branch, line in self.lines:
             self.add(branch, line)
+        for cells, walk in zip(feeder.rows, self.walks, strict=True):
+            cells["upstream_span"] = next((name for name in walk if name in feeder.spans), "").removeprefix("line.")
         placed = {name: one for tree in reversed(feeder.trees) for name, one in tree.devices.items()}
         timed = {name: one.document for name, one in feeder.devices.in_service.items() if one.document is not None}
         feeder.settings = {

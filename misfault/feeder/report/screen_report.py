@@ -1,7 +1,8 @@
 """The report of a screen: the spans to fix, the rows that could not be read, and what was assumed."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 from misfault.errors import some
@@ -16,6 +17,7 @@ from misfault.report.blocks import (
     Heading,
     Paragraph,
     Spreadsheet,
+    Table,
     Verdict,
     clear_verdict,
     facts,
@@ -23,19 +25,20 @@ from misfault.report.blocks import (
     table,
 )
 from misfault.swing.report import swing_text
-from misfault.units import show
+from misfault.units import MILE, UnitSystem, show
 
 TITLE = "Feeder screen"
 ASSUMPTIONS = Bullets((
-    "Each span is tried with each type of fault between its wires, at currents up to the available one. The faults are "
-    "permanent, so every reclose happens. Its row shows the worst that was found; a span that touches may do so in "
-    "other faults too.",
-    "A marginal span did not touch, but would with a small change of sag or timing. Treat it as at risk.",
-    "Contacts after the first shot rank above those that need a reclose, and hard ones above grazes. The others are in "
-    "order of margin. The margin of a span far from contact comes from its few most severe faults.",
+    "Each span has each type of fault between its wires, at currents 3% apart up to the available one. The faults are "
+    "permanent, so every reclose happens. A span is clear only if each of them is ruled out by a bound, or is run until "
+    "the wires are proved never to touch.",
+    "A marginal span does not touch as it is given. It does with sags that are within their tolerance, or it could not "
+    "be decided, and its note says which. Treat it as at risk.",
+    "A span's exposure is the length of overhead line on which a bolted fault makes it touch. Contacts are ranked by "
+    "it, and the other spans by their margin. The margin of a span far from contact comes from its most severe faults.",
     *swing_text.ASSUMPTIONS.items,
 ))  # fmt: skip
-_MOST_LISTED = 20
+_MOST_LISTED, _MOST_SECTIONS = 20, 10
 _MOST_REASONS = 30
 
 
@@ -59,31 +62,81 @@ def _shots(span: ScreenedSpan, frequency: float) -> str:
     return "; ".join(show(duration * frequency, "cycles", "si") for duration in listed(span.fault.duration))
 
 
-def findings(result: ScreenResult) -> list[Block]:
-    conditions, blocks = result._inventory.conditions, list[Block]([_verdict(result)])
+def long_length(metres: float | None, system: UnitSystem) -> str:
+    if metres is None:
+        return "-"
+    unit, size = ("mi", MILE) if system == "us" else ("km", 1e3)
+    return f"{metres / size:,.{1 if metres >= 10 * size else 2}f} {unit}"
+
+
+def _currents(span: ScreenedSpan) -> str:
+    return "; ".join(" to ".join(dict.fromkeys(f"{end:.0f}" for end in ends)) for ends in span.contact_currents)
+
+
+def stretch(ids: Sequence[str]) -> str:
+    return " to ".join(dict.fromkeys((ids[0], ids[-1])))
+
+
+def exposure_sentence(result: ScreenResult) -> str:
+    if not result.exposed_length:
+        return ""
+    lengths = result.exposed_length, float(result._topology.pieces.lengths.sum())
+    exposed, whole = (long_length(length, result._inventory.conditions.units) for length in lengths)
+    return f"A bolted fault anywhere on {exposed} of the {whole} of overhead line makes some span touch."
+
+
+def filled_table(columns: dict[str, str | None], rows: Sequence[Sequence[object]], system: UnitSystem) -> Table:
+    """Without the columns that no row has anything in."""
+    used = [any(row[place] not in ("", "-", None) for row in rows) for place in range(len(columns))]
+    return table(dict(compress(columns.items(), used)), [list(compress(row, used)) for row in rows], system)
+
+
+def sections_table(result: ScreenResult, most: int) -> Table:
+    system = result._inventory.conditions.units
+    columns = {"Section": "number", "Spans": None, "Touch": "number", "Marginal": "number", "Length": "length"}
+    rows = [
+        (
+            *(str(one.number), stretch(one.spans), str(one.contacts), str(len(one.spans) - one.contacts), one.length),
+            *(long_length(one.exposed_length, system), one.device),
+        )
+        for one in result.sections[:most]
+    ]
+    return filled_table(columns | {"Exposure": None, "Timed by": None}, rows, system)
+
+
+def _spans_table(result: ScreenResult) -> Table:
+    conditions = result._inventory.conditions
     columns = {
-        "Rank": "number", "Span": None, "Result": None, "Margin": "distance", "Pair": None, "Worst fault": None,
-        "Current": "current", "Shots (cycles)": None, "Note": None,
+        "Rank": "number", "Span": None, "Result": None, "Exposure": None, "Touches at (A)": None, "Margin": "distance",
+        "Pair": None, "Worst fault": None, "Shots (cycles)": None, "Note": None,
     }  # fmt: skip
     rows = [
         (
-            str(rank),
-            span.id,
-            span.status,
-            span.margin,
-            span.pair,
-            span.fault.type,
-            span.fault.current,
-            _shots(span, conditions.frequency),
-            span.note,
+            *(str(rank), span.id, span.status, long_length(span.exposed_length or None, conditions.units)),
+            *(_currents(span), None if span.contact else span.margin, span.pair),
+            f"{span.fault.type}, {show(listed(span.fault.current)[0], 'current', 'si')}",
+            *(_shots(span, conditions.frequency), span.note),
         )
         for rank, span in enumerate(result.spans[:_MOST_LISTED], start=1)
     ]
-    if not any(row[-1] for row in rows):
-        del columns["Note"]
-    blocks += [table(columns, [row[: len(columns)] for row in rows], conditions.units)] if rows else []
+    return filled_table(columns, rows, conditions.units)
+
+
+def findings(result: ScreenResult) -> list[Block]:
+    blocks = list[Block]([_verdict(result)])
+    blocks += [Paragraph(sentence)] if (sentence := exposure_sentence(result)) else []
+    if any(len(section.spans) > 1 for section in result.sections):
+        blocks += [Heading("Sections at risk"), sections_table(result, _MOST_SECTIONS)]
+        if len(result.sections) > _MOST_SECTIONS:
+            blocks.append(
+                Paragraph(f"These are the first {_MOST_SECTIONS} of {len(result.sections):,} in screen.xlsx.")
+            )
+        blocks.append(Heading("Spans"))
+    blocks += [_spans_table(result)] if result.spans else []
     if len(result.spans) > _MOST_LISTED:
         blocks.append(Paragraph(f"These are the worst {_MOST_LISTED}. Every span is in screen.xlsx and screen.csv."))
+    if result.sections:
+        blocks.append(Paragraph("`misfault plan` finds the cheapest changes that clear the spans at risk."))
     if result.rejected:
         by_reason = _grouped(
             (f"{row.row} ({row.id})" if row.id != f"row {row.row}" else str(row.row), row.reason)
@@ -107,16 +160,21 @@ def _reasons(by_reason: dict[str, list[str]], heading: str) -> Iterator[Block]:
         yield Paragraph("screen.xlsx lists each of them, with its reason.")
 
 
-def _inputs(result: ScreenResult) -> dict[str, str]:
+def inputs(result: ScreenResult) -> dict[str, str]:
     inventory, conditions = result._inventory, result._inventory.conditions
     model, gap = conditions.simulation.model, conditions.simulation.flashover_gap
     shared = swing_text.weather_facts(result.spans[0].case) if result.spans else {}
+    ruled_out, run, in_full = (sum(found.counts[kind] for found in result._findings.values()) for kind in range(3))
     return inventory.assumptions | {
         "Frequency": show(conditions.frequency, "frequency", "si"),
         "Air": shared.get("Air", "-"),
         "Contact": f"when the surfaces {'come within ' + show(gap, 'distance', conditions.units) if gap else 'touch'}",
         "Model": "rigid and flexible" if model == "both" else model,
-        "Computed": f"{result._runs:,} faults on {result._distinct:,} distinct spans",
+        "Sag tolerance": "{:.3g}% on any wire, and {:.3g}% between two".format(
+            *(100 * one for one in conditions.tolerance)
+        ),
+        "Computed": f"{len(result._findings):,} distinct spans; {ruled_out:,} faults ruled out by the bound, and "
+        f"{run:,} run, {in_full:,} of them by the full model",
     }
 
 
@@ -143,7 +201,7 @@ def _devices(result: ScreenResult) -> dict[str, str]:
 
 def details(result: ScreenResult) -> list[Block]:
     blocks: list[Block] = [Heading("Map"), found] if (found := feeder_map(result)) else []
-    blocks += [Heading("What was assumed"), facts(_inputs(result))]
+    blocks += [Heading("What was assumed"), facts(inputs(result))]
     if conductors := result._inventory.conductors:
         blocks.append(table({"Wire": None, "Taken for": None}, list(conductors.items()), "si"))
     if devices := list(_devices(result).items()):
@@ -161,6 +219,7 @@ def spreadsheet(result: ScreenResult) -> Spreadsheet:
         "rank": None, "id": None, "row": None, "result": None, "margin": "distance", "min distance": "distance",
         "pair": None, "time": "time", "fault type": None, "current": "current", "shots (cycles)": None,
         "reclose (s)": None, "cleared by": None, "length": "length", "conductor": None, "note": None,
+        "section": None, "exposed length": "length", "touches at (A)": None,
     }  # fmt: skip
 
     def row(rank: int, span: ScreenedSpan) -> tuple[Any, ...]:
@@ -170,16 +229,31 @@ def spreadsheet(result: ScreenResult) -> Spreadsheet:
         timing = _shots(span, conditions.frequency), "; ".join(f"{pause:g}" for pause in fault.reclose), span.cleared_by
         return (
             *(rank, span.id, span.row, span.status, *figures, span.pair, round(span._finding.time, 3), fault.type),
-            *(fault.current, *timing, made.length, made.wires[0].conductor.name, span.note),
+            *(fault.current, *timing, made.length, made.wires[0].conductor.name, span.note, span.section or ""),
+            *("" if span.exposed_length is None else span.exposed_length, _currents(span)),
         )
 
     rows = [row(rank, span) for rank, span in enumerate(result.spans, start=1)]
     at_risk = sum(span.status != "clear" for span in result.spans)
-    rows[at_risk:at_risk] = (("", one.id, one.row, "not screened", *[""] * 11, one.reason) for one in result.rejected)
+    rows[at_risk:at_risk] = (
+        ("", one.id, one.row, "not screened", *[""] * 11, one.reason, *[""] * 3) for one in result.rejected
+    )
     converted = sheet("screen.csv", columns, rows, conditions.units)
     return converted._replace(
         rows=[[round(cell, 4) if isinstance(cell, float) else cell for cell in line] for line in converted.rows]
     )
+
+
+def _sections_sheet(result: ScreenResult) -> Spreadsheet:
+    columns = {
+        "section": None, "first span": None, "last span": None, "contacts": None, "marginal": None, "length": "length",
+        "exposed length": "length", "timed by": None,
+    }  # fmt: skip
+    rows = (
+        (number, ids[0], ids[-1], contacts, len(ids) - contacts, *rest)
+        for number, ids, contacts, *rest in result.sections
+    )
+    return sheet("", columns, rows, result._inventory.conditions.units)
 
 
 def further_files(result: ScreenResult, spans: Spreadsheet) -> dict[str, Iterable[bytes]]:
@@ -187,11 +261,12 @@ def further_files(result: ScreenResult, spans: Spreadsheet) -> dict[str, Iterabl
     summary = [
         (verdict.word, verdict.sentence),
         *(("Warning", warning) for warning in result.warnings),
-        *_inputs(result).items(),
+        *inputs(result).items(),
         *((f"Wire {name}", taken) for name, taken in result._inventory.conductors.items()),
         *((f"Device {name}", settings) for name, settings in _devices(result).items()),
     ]
     sheets: dict[str, Any] = {"Spans": (spans.header, spans.rows), "Summary": (("item", "value"), summary)}
+    sheets |= {"Sections": _sections_sheet(result)[1:3]} if result.sections else {}
     sheets |= {"Left out": (("id", "reason"), result.left_out)} if result.left_out else {}
     files: dict[str, Iterable[bytes]] = {"screen.xlsx": [workbook_bytes(sheets)]}
     if result._inventory.is_geographic:

@@ -1,127 +1,172 @@
-"""Every fault that a span could carry, with an estimate of how far each would swing its wires."""
+"""The faults of a span that have to be run: those that the bound does not rule out, and more between where it matters."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from misfault import limits
-from misfault.faults.devices import Device, Schedule, race
-from misfault.faults.fault import Fault, faulted_wires, neutral_wire, shots
-from misfault.feeder.screen.estimate import Estimates, Pendulums, widest
-from misfault.feeder.screen.fault_lists import CURRENT_STEP
-from misfault.feeder.screen.listed_candidates import ListedFamily, listed_families
-from misfault.feeder.screen.spans import GROUND, Origin, Span, Zone, is_neutral, kind_of
+from misfault.faults.fault import Fault
+from misfault.feeder.screen.fault_lists import CURRENT_STEP, Courses, joined
+from misfault.feeder.screen.ladders import Ladder, ListedLadder
+from misfault.feeder.screen.spans import Origin
 from misfault.runtime.compiled import Floats
+from misfault.runtime.lanes import LANES
+from misfault.swing.lanes.model import LaneSpan
+from misfault.swing.lanes.pushes import Faults
 
-_LEAST_CURRENT = 50.0
-_LADDER = (
-    _LEAST_CURRENT * CURRENT_STEP ** np.arange(math.log(limits.CURRENT.most / _LEAST_CURRENT, CURRENT_STEP))
-).round()
+_LONGEST_SHOT = 4  # swings; a shot that lasts longer may end at any moment of a swing
+_MOMENTS = 8  # of a swing, at which such a shot is ended
+_TIMING_STEP = 1 / 12  # of a swing: the most by which a shot's end may differ between neighbours
+_MOST_BETWEEN = 24
+_NEIGHBOURS = 3  # rungs on each side of one that comes near
+_AT_A_CHANGE = 7  # faults between two neighbours with different counts of shots
 
 
 @dataclass(frozen=True)
-class ZoneFamily:
-    """The faults of one type in one zone, by rising current."""
+class Candidates:
+    """`numbers` says which ladder each is on, and `levels` where. `is_cut` marks those with a long shot."""
 
-    type: str
-    zone: Zone
-    neutral_share: float | None
-    currents: Floats
-    schedules: list[Schedule]
-    durations: Floats  # (currents, shots), with a long shot cut
-    estimates: Estimates
+    ladders: Sequence[Ladder]
+    numbers: np.ndarray
+    levels: Floats
+    faults: Faults
+    is_cut: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.levels)
+
+    @property
+    def shots(self) -> np.ndarray:
+        return np.asarray(np.count_nonzero(self.faults.durations, axis=1))
+
+    def chosen(self, which: np.ndarray) -> "Candidates":
+        parts = self.numbers[which], self.levels[which], self.faults.chosen(which), self.is_cut[which]
+        return Candidates(self.ladders, *parts)
 
     def fault(self, index: int) -> Fault:
-        reclose = self.schedules[index].reclose
-        return Fault(
-            type=self.type,
-            current=float(self.currents[index]),
-            duration=self.durations[index, : len(reclose) + 1].tolist(),
-            reclose=reclose,
-            x_over_r=self.zone.x_over_r,
-            neutral_share=self.neutral_share,
-        )
+        count = np.count_nonzero(self.faults.durations[index])
+        durations, pauses, phasors = (values[index, :count] for values in self.faults[:3])
+        return self.ladders[self.numbers[index]].fault(float(self.levels[index]), durations, pauses, phasors)
 
     def origin(self, index: int) -> Origin:
-        durations, _, tripped = self.schedules[index]
-        is_cut = tuple(self.durations[index, : len(durations)]) != durations
-        return Origin(self.type, " and ".join(filter(None, dict.fromkeys(tripped))), self.zone.beyond, is_cut)
+        return self.ladders[self.numbers[index]].origin(float(self.levels[index]))
 
 
-Family = ZoneFamily | ListedFamily
+def _gathered(ladders: Sequence[Ladder], parts: Sequence[tuple[Any, Courses]], lanes: LaneSpan) -> Candidates:
+    """Each part comes with the number of its ladder, or with one for each of its faults."""
+    numbers = np.concatenate([np.full(len(courses.levels), number) for number, courses in parts])
+    levels, durations, pauses, phasors, _ = joined([courses for _, courses in parts])
+    x_over_r = np.array([float(ladder.x_over_r) for ladder in ladders])[numbers]
+    faults = Faults(durations, pauses, phasors, x_over_r, lanes.frequency)
+    return Candidates(ladders, numbers, levels, faults, (durations > _LONGEST_SHOT * lanes.period).any(axis=1))
 
 
-class _Timed(NamedTuple):
-    currents: Floats
-    schedules: list[Schedule]
-    times: Floats  # (currents, 2, shots): each shot's duration, and the pause before it
+def rungs_of(ladders: Sequence[Ladder], lanes: LaneSpan) -> Candidates:
+    return _gathered(ladders, list(enumerate(ladder.rungs() for ladder in ladders)), lanes)
 
 
-def _times(schedules: list[Schedule]) -> Floats:
-    times = np.zeros((len(schedules), 2, limits.MOST_SHOTS))
-    for row, (durations, reclose, _) in zip(times, schedules, strict=True):
-        row[0, : len(durations)], row[1, 1 : len(durations)] = durations, reclose
-    return times
+def together(parts: Sequence[Candidates], lanes: LaneSpan) -> Candidates:
+    courses = [(part.numbers, Courses(part.levels, *part.faults[:3], ())) for part in parts]
+    return replace(_gathered(parts[0].ladders, courses, lanes), is_cut=np.concatenate([part.is_cut for part in parts]))
 
 
-def _schedule(timing: Schedule | tuple[Device, ...], current: float, ground_share: float, frequency: float) -> Schedule:
-    return timing if isinstance(timing, Schedule) else race(timing, current, ground_share, frequency)
+def ended(found: Candidates, period: float, swings: float | Floats = 0.5) -> Candidates:
+    """With each long shot ended after this share of a swing. A half leaves the wires swinging the most."""
+    durations = found.faults.durations
+    durations = np.where(durations > _LONGEST_SHOT * period, np.round(swings * period, 3), durations)
+    return replace(found, faults=found.faults._replace(durations=durations))
 
 
-@lru_cache(maxsize=512)
-def _ladder(timing: Schedule | tuple[Device, ...], ground_share: float, frequency: float) -> _Timed:
-    """The same currents for every span, and one just short of each at which a device gets quicker."""
-    devices = () if isinstance(timing, Schedule) else timing
-    steps = [math.ceil(step) - 1 for device in devices for step in device.steps(ground_share)]
-    currents = np.union1d(_LADDER, [step for step in steps if step > _LEAST_CURRENT])
-    schedules = [_schedule(timing, current, ground_share, frequency) for current in currents.tolist()]
-    return _Timed(currents, schedules, _times(schedules))
+def _weaker(values: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    """For each rung, the value of the next one down its ladder; for the last, its own."""
+    return values[np.arange(len(numbers)) + np.append(numbers[1:] == numbers[:-1], False)]
 
 
-def _up_to(available: float, zone: Zone, ground_share: float, frequency: float) -> _Timed:
-    ladder, top = (
-        _ladder(zone.timing, ground_share, frequency),
-        _schedule(zone.timing, available, ground_share, frequency),
-    )
-    count = int(np.searchsorted(ladder.currents, available))
-    times = np.concatenate([ladder.times[:count], _times([top])])
-    most_shots = int(times[:, 0].any(axis=0).sum())
-    return _Timed(
-        np.append(ladder.currents[:count], available), [*ladder.schedules[:count], top], times[..., :most_shots]
-    )
+def _at_worst_moments(faults: Faults, lanes: LaneSpan) -> Faults:
+    """For the bound. A steady force moves a pendulum no more than a blow of 2/ω seconds of it does."""
+    return faults._replace(durations=np.minimum(faults.durations, lanes.period / math.pi))
 
 
-def families(span: Span, pendulums: Pendulums, frequency: float) -> Iterator[Family]:
-    yield from _zone_families(span, pendulums, frequency)
-    yield from listed_families(span, pendulums, frequency)
+def _between(rungs: Candidates, wanted: np.ndarray, period: float) -> Iterator[tuple[int, Courses]]:
+    """Further faults below each wanted rung, so that the shots' timing changes little from one to the next."""
+    durations, pauses = rungs.faults[:2]
+    ends, shots = np.cumsum(np.minimum(durations, _LONGEST_SHOT * period) + pauses, axis=1), (durations > 0).sum(axis=1)
+    counts = np.abs(_weaker(ends, rungs.numbers) - ends).max(axis=1) // (_TIMING_STEP * period)
+    counts = np.where(_weaker(shots, rungs.numbers) == shots, counts.clip(max=_MOST_BETWEEN), _AT_A_CHANGE) * wanted
+    above = np.repeat(np.arange(len(counts)), counts.astype(int))
+    shares = (np.arange(len(above)) - above.searchsorted(above) + 1) / (counts[above] + 1)
+    levels = rungs.levels[above] + shares * (_weaker(rungs.levels, rungs.numbers) - rungs.levels)[above]
+    for number in np.unique(rungs.numbers[above]).tolist():
+        yield number, rungs.ladders[number].at(levels[rungs.numbers[above] == number])
 
 
-def _zone_families(span: Span, pendulums: Pendulums, frequency: float) -> Iterator[ZoneFamily]:
-    names = tuple(wire.name for wire in span.wires)
-    for zone in span.zones:
-        alike: dict[tuple[float, float], tuple[_Timed, Floats, Floats, Floats]] = {}
-        for fault_type in span.fault_types:
-            faulted, grounded = faulted_wires(fault_type, names)
-            phases, kind = [index for index in faulted if not is_neutral(names[index])], kind_of(fault_type, names)
-            if not zone.available[kind] or (zone.phases and not {names[index] for index in phases} <= set(zone.phases)):
-                continue
-            share = None
-            if grounded and len(faulted) < 3:
-                share = 0.0 if neutral_wire(Fault(type=fault_type), names) is None else span.neutral_share
-            unit = np.array(shots(Fault(type=fault_type, current=1, duration=1, neutral_share=share), names)[0].phasors)
-            key = zone.available[kind], 1.0 if kind == GROUND else round(abs(unit[phases].sum()), 6)
-            if key not in alike:
-                timed = _up_to(key[0], zone, key[1], frequency)
-                durations, pauses = timed.times[:, 0], timed.times[:, 1]
-                durations = durations if isinstance(zone.timing, Schedule) else pendulums.cut(durations)
-                as_timed, at_worst = pendulums.gains(durations, pauses, zone.x_over_r / (math.tau * frequency))
-                squares = timed.currents[:, None] ** 2
-                alike[key] = timed, durations, widest(as_timed) * squares, at_worst.sum(axis=1) * squares
-            timed, durations, likely, worst = alike[key]
-            sideways, any_way = pendulums.static_swings(unit)
-            estimates = Estimates(*map(pendulums.closing, (likely * sideways, worst * sideways, worst * any_way)))
-            yield ZoneFamily(fault_type, zone, share, timed.currents, timed.schedules, durations, estimates)
+def unlike(found: Candidates, period: float) -> tuple[np.ndarray, np.ndarray]:
+    """Many places list nearly the same fault. Of those within a step of each other in every way, the strongest is run.
+
+    Returns those to run, and for each of the others the place among them of the one that stands for it.
+    """
+    is_listed = np.array([isinstance(ladder, ListedLadder) for ladder in found.ladders])[found.numbers]
+    if is_listed.sum() < LANES:
+        return np.arange(len(found)), np.arange(len(found))
+    durations, pauses, phasors = found.faults[:3]
+    sizes, types = np.abs(phasors), [ladder.type for ladder in found.ladders]
+    peaks = sizes.max(axis=(1, 2)).clip(1e-9)
+    times = np.concatenate([durations, pauses], axis=1)
+    traits = np.column_stack([
+        np.where(is_listed, np.array([types.index(one) for one in types])[found.numbers], -1 - np.arange(len(found))),
+        np.log(peaks) // math.log(CURRENT_STEP),
+        np.round(10 * sizes / peaks[:, None, None]).reshape(len(found), -1),
+        np.log1p(1e3 * times.clip(max=period)) // 0.04 + times // (_TIMING_STEP * period),
+    ]).astype(np.int64)  # fmt: skip
+    likeness = traits @ np.cumprod(np.full(traits.shape[1], 1_000_003, np.int64))  # a hash, so it is meant to overflow
+    offset_times = found.faults.x_over_r[:, None] / (math.tau * found.faults.frequency)
+    order = np.argsort(-((sizes**2).sum(axis=2) * (durations + offset_times)).sum(axis=1), kind="stable")
+    kinds, firsts = np.unique(likeness[order], return_index=True)
+    return order[firsts], kinds.searchsorted(likeness)
+
+
+def left_to_run(rungs: Candidates, lanes: LaneSpan) -> np.ndarray:
+    """Which of them the bound does not rule out. The most severe few are run in any case, to find the span's margin."""
+    # A rung's current, with the longer times of it and the next one down, bounds every fault between the two.
+    covering = ended(rungs, lanes.period).faults
+    covering = covering._replace(durations=np.maximum(covering.durations, _weaker(covering.durations, rungs.numbers)))
+    is_open = ~lanes.rule_out(covering)[0]
+    is_kept = is_open | np.append(False, is_open[:-1] & (rungs.numbers[1:] == rungs.numbers[:-1]))
+    if is_kept.sum() < LANES:
+        is_kept[np.argsort(lanes.rule_out(_at_worst_moments(covering, lanes))[1], kind="stable")[:LANES]] = True
+    return np.asarray(is_kept)
+
+
+def otherwise_timed(rungs: Candidates, is_near: np.ndarray, lanes: LaneSpan) -> Iterator[Candidates]:
+    """Around the rungs that come near: the faults between them, and their long shots ended at other moments."""
+    wanted = is_near.copy()
+    for step in range(1, _NEIGHBOURS + 1):
+        is_same = rungs.numbers[step:] == rungs.numbers[:-step]
+        wanted[step:] |= is_near[:-step] & is_same
+        wanted[:-step] |= is_near[step:] & is_same
+    if added := list(_between(rungs, wanted, lanes.period)):
+        yield ended(_gathered(rungs.ladders, added, lanes), lanes.period)
+    if len(varied := np.flatnonzero(wanted & rungs.is_cut & (rungs.shots > 1))):
+        swings = np.tile(np.delete(np.arange(1, _MOMENTS + 1), _MOMENTS // 2 - 1) / _MOMENTS, len(varied))
+        yield ended(rungs.chosen(varied.repeat(_MOMENTS - 1)), lanes.period, swings[:, None])
+
+
+def untimed_doubt(ladders: Sequence[Ladder], lanes: LaneSpan) -> str:
+    """The first doubt about a list's timing that could matter, with its shots, and the untold ones, at their worst."""
+    for ladder in ladders:
+        if isinstance(ladder, ListedLadder) and ladder.carried.faults.doubt:
+            faults, untold = (
+                _gathered([ladder], [(0, ladder.rungs())], lanes).faults,
+                ladder.carried.faults.untold_shots,
+            )
+            strongest = faults.phasors[
+                np.arange(len(faults.phasors)), np.abs(faults.phasors).sum(axis=2).argmax(axis=1)
+            ]
+            durations = np.pad(faults.durations, ((0, 0), (0, untold)), constant_values=math.inf)
+            phasors = np.concatenate([faults.phasors, np.repeat(strongest[:, None], untold, axis=1)], axis=1)
+            more = faults._replace(durations=durations, pauses=np.zeros_like(durations), phasors=phasors)
+            if not lanes.rule_out(_at_worst_moments(more, lanes))[0].all():
+                return ladder.carried.faults.doubt
+    return ""

@@ -134,8 +134,8 @@ def _whole_ladder(faults: FaultList) -> Courses:
 def joined(parts: list[Courses]) -> Courses:
     """One after another, with room for the most shots that any has."""
     count, most = sum(len(part.levels) for part in parts), max(part.durations.shape[1] for part in parts)
-    durations, pauses, currents = np.zeros((count, most)), np.zeros((count, most)), np.zeros((count, most, 3), complex)
-    first = 0
+    durations, pauses, first = np.zeros((count, most)), np.zeros((count, most)), 0
+    currents = np.zeros((count, most, parts[0].currents.shape[2]), complex)
     for part in parts:
         place = np.s_[first : (first := first + len(part.levels)), : part.durations.shape[1]]
         durations[place], pauses[place], currents[place] = part.durations, part.pauses, part.currents
@@ -153,16 +153,3 @@ def rounded(courses: Courses) -> Courses:
 
 def polar(sizes: Floats, degrees: Floats) -> Complexes:
     return np.asarray(sizes * np.exp(1j * np.radians(degrees)))
-
-
-def likenesses(courses: Courses) -> tuple[np.ndarray, Floats]:
-    """A number that faults share if they differ only in strength, and each one's strength: its I²t.
-
-    Their times then agree within 4%, and their wires' shares of the largest current within a tenth.
-    """
-    sizes = np.abs(courses.currents)
-    shares = np.round(10 * sizes / np.maximum(sizes.max(axis=(1, 2), keepdims=True), 1e-9))
-    times = np.round(np.log1p(1e3 * np.stack([courses.durations, courses.pauses], axis=2)) / 0.04)
-    traits = np.concatenate([shares, times], axis=2).astype(np.int64).reshape(len(sizes), -1)
-    weights = np.cumprod(np.full(traits.shape[1], 1_000_003, np.int64))  # a hash, so it is meant to overflow
-    return traits @ weights, ((sizes**2).sum(axis=2) * courses.durations).sum(axis=1)

@@ -1,7 +1,8 @@
 """What a screen is given: spans, and the faults whose current could flow through each."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from misfault.faults.devices import Device, Schedule
 from misfault.faults.fault import Fault, faulted_wires
 from misfault.feeder.screen.fault_lists import Carried
 from misfault.swing.case import Case, Simulation, Weather, Wire
+from misfault.swing.hardware import Spacer
+from misfault.swing.stringing import strung_sag
 from misfault.units import UnitSystem
 
 THREE_PHASE, LINE_TO_LINE, DOUBLE_GROUND, GROUND = range(4)
@@ -29,8 +32,17 @@ class Zone(NamedTuple):
     beyond: str = ""  # the device, farther out than the span, behind which it lies
 
     @property
+    def nearest(self) -> str:
+        return self.devices[0].name if self.devices else ""
+
+    @property
     def devices(self) -> tuple[Device, ...]:
         return () if isinstance(self.timing, Schedule) else self.timing
+
+    def reaches(self, fault_type: str, names: tuple[str, ...]) -> bool:
+        """Whether the wires of such a fault, in a span with these, go on to the zone."""
+        faulted = (names[index] for index in faulted_wires(fault_type, names)[0])
+        return not self.phases or all(name in self.phases or is_neutral(name) for name in faulted)
 
 
 class Span(NamedTuple):
@@ -43,6 +55,19 @@ class Span(NamedTuple):
     zones: tuple[Zone, ...]
     neutral_share: float
     carried: tuple[Carried, ...] = ()
+    spacers: tuple[Spacer, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(wire.name for wire in self.wires)
+
+    @property
+    def sags(self) -> list[float]:
+        return [strung_sag(wire, self.length, self.rise) for wire in self.wires]
+
+    def with_sags(self, sags: Sequence[float]) -> "Span":
+        pairs = zip(self.wires, sags, strict=True)
+        return self._replace(wires=tuple(replace(wire, sag=sag, tension=None) for wire, sag in pairs))
 
 
 class Origin(NamedTuple):
@@ -51,8 +76,14 @@ class Origin(NamedTuple):
     type: str
     tripped: str
     beyond: str  # as a zone's
-    is_cut: bool  # whether a long shot was ended at the worst moment
     place: str = ""  # of a listed fault
+
+
+class Tolerance(NamedTuple):
+    """The shares by which a span's sags may be off: any of them, and one against another."""
+
+    sag: float = 0.05
+    sag_difference: float = 0.05
 
 
 @dataclass(frozen=True)
@@ -64,20 +95,41 @@ class Conditions:
     sag_temperature: float | None = None
     simulation: Simulation = field(default_factory=Simulation)
     units: UnitSystem = "si"
+    tolerance: Tolerance = field(default_factory=Tolerance)
 
-    def case(self, span: Span, fault: Fault, simulation: Simulation, title: str = "") -> Case:
+    def case(self, span: Span, fault: Fault | None = None, title: str = "") -> Case:
+        """Without a fault, nothing flows. Only the flexible model holds spacers."""
+        is_switched = span.spacers and self.simulation.model == "rigid"
         return Case(
             length=span.length,
             rise=span.rise,
             wires=span.wires,
-            fault=fault,
+            fault=fault or Fault(phasors={span.wires[0].name: 0j}, duration=1.0),
+            spacers=span.spacers,
             frequency=self.frequency,
             weather=self.weather,
             sag_temperature=self.sag_temperature,
-            simulation=simulation,
+            simulation=replace(self.simulation, model="both") if is_switched else self.simulation,
             units=self.units,
             title=title,
         )
+
+
+class Alteration(NamedTuple):
+    """Work that a row's span has had. Spacers are evenly spaced, and by default tie every wire. The rest are shares."""
+
+    spacer_places: int = 0
+    spacer_wires: tuple[str, ...] = ()
+    less_sag: float = 0.0
+    wider_start: float = 0.0
+    wider_end: float = 0.0
+
+
+class Link(NamedTuple):
+    """A row's place in its feeder. It stands for `line_length` of line, and `upstream` is the id of the one before."""
+
+    upstream: str
+    line_length: float
 
 
 class Listed(NamedTuple):
@@ -93,6 +145,8 @@ class Listed(NamedTuple):
     device: str = ""
     places: tuple[Point, ...] = ()
     guess: str = ""
+    link: Link | None = None
+    alteration: Alteration = Alteration()
 
 
 class LeftOut(NamedTuple):
@@ -122,6 +176,7 @@ def is_neutral(name: str) -> bool:
     return name.casefold().rstrip("0123456789") in ("n", "neutral")
 
 
+@lru_cache(maxsize=1024)
 def kind_of(fault_type: str, names: tuple[str, ...]) -> int:
     faulted, grounded = faulted_wires(fault_type, names)
     if len(faulted) > 2:

@@ -82,6 +82,12 @@ def _degrees(quantity: Quantity) -> Callable[[Cell], float]:
     return read
 
 
+def _spacer_places(cell: Cell) -> int:
+    if not (count := cell._replace(unit="").value(limits.SPACER_PLACES)).is_integer():
+        raise ValueError("must be a whole number, like 1")
+    return int(count)
+
+
 def _coordinate(cell: Cell) -> float:
     return cell._replace(unit="").value(limits.MAP_COORDINATE)
 
@@ -129,6 +135,13 @@ ROLES = {
     "device": Role(_text, "protection|protective device|upstream device", False),
     "devices_beyond": Role(_names, "device beyond|downstream devices|downstream device", False),
     "listed_faults": Role(_listed_faults, "", False),
+    "upstream_span": Role(_text, "upstream|upstream id|upstream line|parent|parent span|previous span", False),
+    "line_length": Role(_quantity(limits.LINE_LENGTH)),
+    "spacer_places": Role(_spacer_places),
+    "spacer_wires": Role(_names, "", False),
+    "less_sag": Role(_quantity(limits.LESS_SAG)),
+    "wider_start": Role(_quantity(limits.WIDENING)),
+    "wider_end": Role(_quantity(limits.WIDENING)),
     "latitude": Role(_degrees(limits.LATITUDE), "lat|start latitude|start lat|from latitude|from lat"),
     "longitude": Role(_degrees(limits.LONGITUDE), "lon|long|lng|start longitude|start lon|from longitude|from lon"),
     "end_latitude": Role(_degrees(limits.LATITUDE), "end lat|to latitude|to lat"),
@@ -140,6 +153,7 @@ ROLES = {
 }
 # In the order of the kinds of fault.
 CURRENTS = ("three_phase_current", "line_to_line_current", "double_ground_current", "ground_current")
+LINKS = ("upstream_span", "line_length")
 GEOGRAPHIC = (("longitude", "latitude"), ("end_longitude", "end_latitude"))
 PLANE = (("x", "y"), ("end_x", "end_y"))
 PLACES = tuple(role for ends in (GEOGRAPHIC, PLANE) for end in ends for role in end)

@@ -11,8 +11,8 @@ from misfault.faults.devices import Device
 from misfault.faults.files.case_fault import read_protection
 from misfault.faults.protection import Protection, protection_problems
 from misfault.feeder.screen.fault_lists import FaultList
-from misfault.feeder.screen.spans import Conditions
-from misfault.feeder.table.columns import CURRENTS, PLACES, ROLES, Cell
+from misfault.feeder.screen.spans import Conditions, Tolerance
+from misfault.feeder.table.columns import CURRENTS, LINKS, PLACES, ROLES, Cell
 from misfault.feeder.table.fault_file import read_fault_lists
 from misfault.files.source import Source
 from misfault.files.text import named_file
@@ -40,6 +40,16 @@ class Installed(NamedTuple):
     faults: dict[str, Any]
 
 
+@dataclass(frozen=True)
+class PlanRules:
+    """A setting costs so much a device, and the others a span. `coordination` is in seconds."""
+
+    costs: dict[str, float] = field(default_factory=lambda: {"setting": 3, "spacers": 1, "sag": 2, "framing": 6})
+    locked: tuple[str, ...] = ()
+    coordination: float = 0.2
+    tension_limit: float = 0.35  # of rated strength: the NESC's, unloaded
+
+
 @dataclass
 class Settings:
     """The names of conductors, structures, devices and lists of faults are in lower case."""
@@ -55,6 +65,7 @@ class Settings:
     devices: dict[str, Installed] = field(default_factory=dict)
     guessed: set[str] = field(default_factory=set)  # of the conductors
     fault_lists: dict[str, FaultList] = field(default_factory=dict)
+    plan: PlanRules = field(default_factory=PlanRules)
     are_lists_stale: bool = False  # whether the devices have been changed since they timed those
 
     def chain(self, name: str) -> tuple[Device, ...]:
@@ -76,13 +87,14 @@ def read_settings(source: Source) -> Settings:
         encoding=_encoding(top),
         conditions=_conditions(top, defaults),
         columns=given(**{role: columns.text(role) for role in ROLES}),
-        defaults=read_roles(defaults, [role for role in ROLES if role not in ("id", "listed_faults", *PLACES)]),
+        defaults=read_roles(defaults, [role for role in ROLES if role not in ("id", "listed_faults", *LINKS, *PLACES)]),
         sag_table=_sag_table(defaults),
         conductors={
             name.casefold(): found for name in conductors.names() if (found := read_conductor(conductors, name))
         },
         structures={name.casefold(): _structure(structures, name) for name in structures.names()},
         devices=_devices(top.table("devices")),
+        plan=_plan_rules(top.table("plan")),
         guessed={name.casefold() for name in conductors.names() if conductors.table(name).flag("guessed")},
     )
     _read_fault_lists(top, settings)
@@ -127,7 +139,22 @@ def _conditions(top: Table, defaults: Table) -> Conditions:
     )
     is_needed = weather is not None and weather.temperature is not None
     temperature = defaults.quantity("sag_temperature", limits.TEMPERATURE, required=is_needed)
-    return Conditions(top.reader.frequency, weather, temperature, Simulation(**simulation))
+    shares = given(**{key: top.table("tolerance").quantity(key, limits.SAG_TOLERANCE) for key in Tolerance._fields})
+    return Conditions(top.reader.frequency, weather, temperature, Simulation(**simulation), "si", Tolerance(**shares))
+
+
+def _plan_rules(table: Table) -> PlanRules:
+    usual, costs, locked = PlanRules(), table.table("costs"), table.raw("locked") or []
+    locked = [locked] if isinstance(locked, str) else locked
+    if not (isinstance(locked, list) and all(isinstance(name, str) for name in locked)):
+        table.complain("locked", 'must list the names of devices, like ["R1"]', locked)
+        locked = []
+    own_costs = given(**{kind: costs.quantity(kind, limits.COST) for kind in usual.costs})
+    others = given(
+        coordination=table.quantity("coordination", limits.INSTANT),
+        tension_limit=table.quantity("tension_limit", limits.SHARE),
+    )
+    return PlanRules(usual.costs | own_costs, tuple(name.strip() for name in locked), **others)
 
 
 def _sag_table(defaults: Table) -> SagTable | None:

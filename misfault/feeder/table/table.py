@@ -8,9 +8,10 @@ from typing import Any
 
 from misfault import units
 from misfault.errors import Problem, refuse, some, suggestion
+from misfault.feeder.screen.alterations import altered
 from misfault.feeder.screen.fault_lists import Carried
-from misfault.feeder.screen.spans import Inventory, LeftOut, Listed, Point, Span, kind_of
-from misfault.feeder.table.columns import CURRENTS, GEOGRAPHIC, PLACES, PLANE, ROLES, Cell, plain, role_named
+from misfault.feeder.screen.spans import Alteration, Inventory, LeftOut, Link, Listed, Point, Span, kind_of
+from misfault.feeder.table.columns import CURRENTS, GEOGRAPHIC, LINKS, PLACES, PLANE, ROLES, Cell, plain, role_named
 from misfault.feeder.table.row_faults import STALE, row_carried, row_fault_types, row_zones
 from misfault.feeder.table.row_wires import RowError, row_wires
 from misfault.feeder.table.settings import Settings
@@ -44,7 +45,7 @@ _OUTRANKS = {
 _STRUCTURES = ("structure", "start_structure", "end_structure")
 _CONDUCTORS = ("conductor", "neutral_conductor")
 _MAY_BE_FALSE = ("reclose", "neutral", "neutral_conductor")
-_ZERO_IF_EMPTY = ("rise", "x_over_r", *PLACES)
+_ZERO_IF_EMPTY = ("rise", "x_over_r", *PLACES, *Alteration._fields)
 _NEEDED = (
     ("conductor",),
     ("length",),
@@ -128,7 +129,7 @@ class _Reader:
         self.is_geographic = set(GEOGRAPHIC[0]) <= set(self.roles)
         self.defaulted, self.conductors = Counter[str](), Counter[str]()
         self.unplaced: list[int] = []
-        self.misnamed: list[str] = []
+        self.misnamed, self.unlinked = list[str](), list[str]()
         self.shared: dict[Any, Any] = {}  # equal parts are kept once
 
     def system(self) -> UnitSystem:
@@ -165,6 +166,8 @@ class _Reader:
                 hint = ", or put the unit in brackets in the heading" if "has no unit" in str(error) else ""
                 if role in PLACES:  # the map can do without it
                     self.unplaced.append(row.number)
+                elif role in LINKS:  # and so can the verdict
+                    self.unlinked.append(f'{column.heading} = "{label(text)}" in row {row.number} {error}')
                 else:
                     problems.append(f'{column.heading} = "{label(text)}"{self.sheet.where(row, column)} {error}{hint}')
         return _split_neutral(values), problems
@@ -202,7 +205,11 @@ class _Reader:
             self.conductors.update(set(values.get(role, "").split(" + ")))
         wires, types, zones = (self.shared.setdefault(part, part) for part in (wires, types, zones))
         share = values.get("neutral_share", 1.0)
-        return Span(values["length"], values.get("rise", 0.0), wires, types, zones, share, carried)
+        span = Span(values["length"], values.get("rise", 0.0), wires, types, zones, share, carried)
+        try:
+            return altered(span, _alteration(values))
+        except OverflowError:
+            raise RowError("has a tension too low to hold the wire up. Check its unit") from None
 
     def guessed(self, names: Iterable[str]) -> list[str]:
         """Those of these conductors that the settings mark as guesses, each with what it is taken for."""
@@ -229,7 +236,11 @@ class _Reader:
                 problems = [str(error)]
         name = own.get("id", f"row {row.number}")
         device = "" if span and not span.zones else values.get("device", "")
-        return Listed(name, row.number, span, "; ".join(problems), device, self.places(own), self.guess(values))
+        link = (
+            Link(own.get("upstream_span", ""), own.get("line_length", 0.0)) if "upstream_span" in self.roles else None
+        )
+        told = device, self.places(own), self.guess(values), link, _alteration(values)
+        return Listed(name, row.number, span, "; ".join(problems), *told)
 
     def warnings(self, rows: list[Listed]) -> Iterator[str]:
         used = {column.place for column in self.roles.values()}
@@ -263,6 +274,8 @@ class _Reader:
         yield from self.sheet.warnings
         if self.misnamed:
             yield f"The ids of {len(self.misnamed):,} row(s) may not be the ones meant: {self.misnamed[0]}."
+        if self.unlinked:
+            yield f"The exposure leaves out {len(self.unlinked):,} cell(s) that cannot be read: {self.unlinked[0]}."
         if self.unplaced:
             count, first = len(set(self.unplaced)), self.unplaced[0]
             yield f"The coordinates of {count:,} row(s) cannot be read, first in row {first}."
@@ -289,6 +302,10 @@ class _Reader:
         ):
             found["Neutral share"] = "all of a ground fault's current returns in the neutral"
         return found
+
+
+def _alteration(values: dict[str, Any]) -> Alteration:
+    return Alteration(**{role: values[role] for role in Alteration._fields if role in values})
 
 
 def _split_neutral(values: dict[str, Any]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from misfault.limits import Quantity
 from misfault.line.catalog import find_conductor
 from misfault.line.conductor import PROPERTIES, Conductor
 from misfault.swing.case import Case, Wire
+from misfault.swing.hardware import spacer_position
 from misfault.units import DISPLAYS, UnitSystem
 
 
@@ -45,7 +46,7 @@ def _stringing(wire: Wire, system: UnitSystem) -> dict[str, Any]:
 
 
 def case_text(case: Case, comment: str) -> str:
-    """For a case as the screen makes them: a fault that is typed or has phasors, and no hardware."""
+    """For a case as the screen makes them: a fault that is typed or has phasors, and no hardware but spacers."""
     system, fault, weather, simulation, first = case.units, case.fault, case.weather, case.simulation, case.wires[0]
 
     def written(value: float | None, sort: str) -> str | None:
@@ -89,6 +90,15 @@ def case_text(case: Case, comment: str) -> str:
             x_over_r=fault.x_over_r,
             neutral_share=fault.neutral_share,
         ),
+        spacers=[
+            {
+                "wires": one.wires,
+                "position": written(spacer_position(one, case.length), "length"),
+                "mass": f"{one.mass:g} kg",
+            }
+            for one in case.spacers
+        ]
+        or None,
         weather=weather
         and given(
             wind=written(weather.wind, "speed"),

@@ -16,7 +16,7 @@ from misfault.swing.run import Swing, kernel_shots
 
 _STEEPEST, _DEEPEST = 0.2, 0.04  # rise and sag, over the span
 _MOST_SKEW = 0.1  # of a wire's chord from the span's
-_OF_STRENGTH = 0.7  # a higher peak tension is for the flexible model to judge
+OF_STRENGTH = 0.7  # a higher peak tension is for the flexible model to judge
 # The flexible model may come closer by this many metres, and by a share of the distance that the swing closed. The
 # share grows as the wires bounce, which shows in their peak tension over that at rest.
 ERROR, _LEAST_SHARE, _SHARE_PER_TENSION, _CALM_TENSION = 0.02, 0.02, 0.04, 1.25
@@ -100,6 +100,6 @@ def swing_quick(case: Case, rest: Rest, known_contact: float) -> QuickSwing | No
     strengths = [wire.conductor.rated_strength or math.inf for wire in case.wires]
     if bounds[-1].time < parts.progress[motion.TIME_REACHED] or outcome != motion.FINISHED:
         return None
-    if (parts.wires["peak_tension"] > _OF_STRENGTH * np.array(strengths)).any():
+    if (parts.wires["peak_tension"] > OF_STRENGTH * np.array(strengths)).any():
         return None
     return swing(bounds=bounds, never_closer=np.minimum(bounds[-1].distances, found[DISTANCE] - errors()))

@@ -96,22 +96,26 @@ def test_devices_in_series_race_shot_by_shot():
     assert [race([earthed], 600, share, 60).durations for share in (0, 0.5, 1)] == [(1.0,), (1.0,), (0.1,)]
 
 
-@pytest.mark.parametrize("seed", [7, 38, 50, 157, 175, 193, 378])
-def test_search_agrees_with_trying_every_fault(seed):
-    """These spans touch only in the flexible model, or all but do."""
-    status, touches = screen_search.compare(seed)
-    assert (status == "contact") == touches == (seed not in (193, 378))
+@pytest.mark.parametrize(("seed", "current"), [(7, 1667), (38, 10196), (50, 5232), (157, 10196), (175, 12338)])
+def test_spans_that_touch_only_in_the_flexible_model_are_found(seed, current):
+    assert screen_search.compare(seed, current) == ("contact", True)
+
+
+@pytest.mark.parametrize(("seed", "current"), [(193, 12338), (378, 1834)])
+def test_spans_that_all_but_touch_are_not_called_contacts(seed, current):
+    status, touches = screen_search.compare(seed, current)
+    assert status != "contact" and not touches
 
 
 def test_identical_spans_are_computed_once_and_a_stopped_run_goes_on(screened, tmp_path, monkeypatch):
     table = HEADER + "".join(f"{number},Linnet,{150 + number % 70},40,44,3000,10\n" for number in range(140))
-    whole, computed, worst_fault = screened(table, model="rigid"), [], run.worst_fault
+    whole, computed, examine = screened(table, model="rigid"), [], run.examine
 
     def stop(done, total):
         if done == 1:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(run, "worst_fault", lambda *given: computed.append(1) or worst_fault(*given))
+    monkeypatch.setattr(run, "examine", lambda *given: computed.append(1) or examine(*given))
     with pytest.raises(KeyboardInterrupt):
         screened(table, model="rigid", runner=Runner(workers=1, journal=tmp_path / "kept", on_progress=stop))
     resumed = screened(table, model="rigid", runner=Runner(workers=1, journal=tmp_path / "kept"))
@@ -132,5 +136,5 @@ def test_a_cluster_gives_the_same_result():
 
 def test_a_weaker_fault_is_run_where_the_strongest_only_snaps_the_wire_taut():
     """At 7,660 A the wires stay 0.2 m apart. At about 6,000 to 7,000 A they graze or touch."""
-    found = screen_search.worst_fault(screen_search.random_span(1117), screen_search.CONDITIONS)
-    assert (found.contact or "thin" in found.doubts) and found.fault["current"] < 7200
+    found = run.examine(screen_search.random_span(1117, 7660), screen_search.CONDITIONS)
+    assert found.status != "clear" and (found.witness or found.worst).summary.current < 7200

@@ -1,0 +1,127 @@
+"""Which rows lie beyond which, and the bolted faults along them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from misfault.errors import some
+from misfault.feeder.screen.spans import Listed, Point
+from misfault.runtime.compiled import Floats
+
+_MOST_PIECES = 16
+_WIDEST_GAP = 150.0  # metres of other line that a section may have between two of its spans
+
+
+class Pieces(NamedTuple):
+    """Short lengths of line, in such an order that those beyond any row are together."""
+
+    rows: np.ndarray
+    lengths: Floats
+    levels: Floats  # (pieces, kinds of fault)
+    timings: np.ndarray  # equal for pieces behind devices that are set alike
+
+
+class Topology:
+    """Rows go by their place in the list. One without a link, or on a ring of links, is in no tree."""
+
+    def __init__(self, rows: Sequence[Listed]) -> None:
+        self.rows, self.is_known = rows, any(row.link for row in rows)
+        places = {row.id.casefold(): place for place, row in reversed(list(enumerate(rows)))} if self.is_known else {}
+        self.parents = [places.get(row.link.upstream.casefold(), -1) if row.link else -1 for row in rows]
+        self.children: dict[int, list[int]] = {}
+        for place, row in enumerate(rows):
+            if row.link:
+                self.children.setdefault(self.parents[place], []).append(place)
+        self.order, waiting = list[int](), self.children.get(-1, [])[::-1]
+        while waiting:
+            self.order.append(waiting.pop())
+            waiting += self.children.get(self.order[-1], [])[::-1]
+        self.ranks, self.sizes = {place: rank for rank, place in enumerate(self.order)}, dict.fromkeys(self.order, 1)
+        for place in reversed(self.order):
+            if self.parents[place] >= 0:
+                self.sizes[self.parents[place]] += self.sizes[place]
+        self.timings = {"": 0}  # by a device's name
+
+    def warnings(self) -> Iterator[str]:
+        linked = [(place, row.id, row.link.upstream) for place, row in enumerate(self.rows) if row.link]
+        if lost := [name for place, name, upstream in linked if upstream and self.parents[place] < 0]:
+            yield f"The upstream span of {some(lost)} is not in the table, so the spans before it lack its exposure."
+        if ringed := [name for place, name, _ in linked if place not in self.ranks]:
+            yield f"The upstream spans of {some(ringed)} lead round in a ring, so their exposure is not known."
+
+    def length(self, place: int) -> float:
+        row = self.rows[place]
+        return (row.link.line_length if row.link else 0.0) or (row.span.length if row.span else 0.0)
+
+    def span_count(self, place: int) -> int:
+        span = self.rows[place].span
+        return max(round(self.length(place) / span.length), 1) if span else 1
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        """A row without currents of its own has those of the row before it."""
+        levels, timings, alike = np.zeros((len(self.rows) + 1, 4)), np.zeros(len(self.rows) + 1, int), {(): 0}
+        for place in self.order:
+            zones = span.zones if (span := self.rows[place].span) else ()
+            for zone in (zone for zone in zones if zone.nearest not in self.timings):
+                settings = tuple(replace(device, name="") for device in zone.devices)
+                self.timings[zone.nearest] = alike.setdefault(settings, len(alike))  # type: ignore[arg-type]
+            own = [zone for zone in zones if not zone.beyond]
+            levels[place] = own[-1].available if own else levels[self.parents[place]]
+            timings[place] = self.timings[own[-1].nearest] if own else timings[self.parents[place]]
+        ends = np.zeros_like(levels)
+        np.maximum.at(ends, self.parents, levels[:-1])
+        ends = np.where(ends > 0, np.minimum(ends, levels), levels)
+        counts = np.array([min(self.span_count(place), _MOST_PIECES) for place in self.order], int)
+        ranks = np.repeat(np.arange(len(counts)), counts)
+        rows, along = (
+            np.array(self.order, int)[ranks],
+            (np.arange(len(ranks)) - ranks.searchsorted(ranks)) / counts[ranks],
+        )
+        # The impedance grows evenly along a line.
+        falling = levels[rows] / (1 + along[:, None] * (levels[rows] / ends[rows].clip(1e-9) - 1).clip(0))
+        lengths = np.array([self.length(place) for place in self.order])[ranks] / counts[ranks]
+        self._starts = np.append(0, np.cumsum(counts))
+        return Pieces(rows, lengths, falling, timings[rows])
+
+    def beyond(self, place: int) -> slice:
+        """Its own pieces, and all those whose faults flow through it."""
+        rank = self.ranks[place]
+        return slice(*(self.pieces and self._starts[[rank, rank + self.sizes[place]]]).tolist())
+
+    def with_wires(self, names: Sequence[str]) -> np.ndarray:
+        """For each piece, whether it has these phases. One that is not known is taken to."""
+        key = frozenset(names)
+        if key not in (known := self._having):
+            known[key] = np.array([not row.span or key <= set(row.span.names) for row in self.rows])[self.pieces.rows]
+        return known[key]
+
+    @cached_property
+    def _having(self) -> dict[frozenset[str], np.ndarray]:
+        return {}
+
+    def sections(self, places: Sequence[int]) -> list[list[int]]:
+        """These rows, with those that are adjacent together. Without links, they are so if they share a pole."""
+        leaders = {place: place for place in places}
+
+        def leader(place: int) -> int:
+            while leaders[place] != place:
+                leaders[place] = leaders[leaders[place]]
+                place = leaders[place]
+            return place
+
+        poles: dict[Point, int] = {}
+        for place in places:
+            gap, before = 0.0, self.parents[place] if place in self.ranks else -1
+            while before >= 0 and before not in leaders and (gap := gap + self.length(before)) <= _WIDEST_GAP:
+                before = self.parents[before]
+            ends = self.rows[place].places if not self.is_known and len(self.rows[place].places) > 1 else ()
+            for other in (*[before] * (before in leaders), *(poles.setdefault(end, place) for end in ends)):
+                leaders[leader(place)] = leader(other)
+        groups: dict[int, list[int]] = {}
+        for place in places:
+            groups.setdefault(leader(place), []).append(place)
+        return [sorted(group, key=lambda place: self.ranks.get(place, place)) for group in groups.values()]
