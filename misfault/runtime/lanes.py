@@ -66,8 +66,8 @@ def _of_two(build: Callable[..., Any]) -> Any:
 def _define(symbol: Any, build: Callable[..., Any]) -> None:
     operation = _of_two(build)
 
-    @overload(symbol, jit_options={"forceinline": True, "_nrt": False})  # type: ignore[untyped-decorator]
-    def choose(left, right):  # type: ignore[no-untyped-def]
+    @overload(symbol, jit_options={"forceinline": True, "_nrt": False})
+    def choose(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 (numba matches the lambda's)
         return (lambda left, right: operation(left, right)) if _TYPE in (left, right) else None
 
 

@@ -48,7 +48,7 @@ def test_a_screen_rings_its_worst_fault_down_to_a_proof(case_file):
     table = "id,conductor,length (ft),sag (in),structure,current (A),duration (cycles),fault types\n"
     (span,) = misfault.screen(case_file(table + "1,Raven,160,29,crossarm-10ft,5300,23,a-b\n", name="spans.csv")).spans
     result = simulate(span.case)
-    assert span.status == "clear" and result.proved
+    assert result.proved and span.status == "marginal" and simulate(span.witness).contact
     assert result.models["flexible"].end_time > 2 * result._rest.run_time
     assert span.min_distance == result.min_distance
 

@@ -1,12 +1,13 @@
 """The user's circuit with a fault placed in it, solved by OpenDSS for any state of its switches."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
 from misfault.feeder.opendss.controls import State
-from misfault.feeder.opendss.engine import BOLTED, OWN, Engine, phasors
+from misfault.feeder.opendss.drawn_fault import DrawnFault, Nodes
+from misfault.feeder.opendss.engine import BOLTED, FAULTS, NO_FAULT, OWN, Engine, phasors
 from misfault.feeder.opendss.fault_levels import Joints
 from misfault.feeder.opendss.infeeds import use_stand_ins
 from misfault.feeder.opendss.network import End, Network
@@ -21,6 +22,19 @@ NOWHERE = -1  # the channel that holds no current
 
 class UnsolvedError(Exception):
     """OpenDSS raised no error, but has no sound solution with this fault."""
+
+
+def _settled(steps: Callable[[], tuple[bool, Complexes]]) -> Complexes | None:
+    """The engine's own test is of voltages, and the noise in those of a dead part never passes it."""
+    before = None
+    for _ in range(_MOST_ROUNDS):
+        has_converged, currents = steps()
+        if not np.isfinite(sizes := np.abs(currents)).all():
+            break
+        if has_converged or (before is not None and (np.abs(currents - before) < 1e-3 * sizes + 0.1).all()):
+            return currents
+        before = currents
+    return None
 
 
 class Bench:
@@ -42,7 +56,9 @@ class Bench:
         cut = {site.inside[0] for site in request.sites if site.inside and site.share}
         self.impedances = {name: self._series_impedance(name) for name in cut}
         self.moved: dict[End, End] = {}
-        self.links: set[str] = set()
+        self.links = {name for name in engine.names("line") if OWN in name}
+        self.nodes: Nodes | None = None
+        self.drawn: dict[Joints, DrawnFault] = {}  # while the circuit stays as it is
         self.bus, self.others = "", list[str]()
         self.layout: dict[str, tuple[int, int]] = {}  # by element: its first channel, and its count of conductors
         engine.run(f"set maxiterations={_MOST_ITERATIONS}")
@@ -55,7 +71,8 @@ class Bench:
         stand_ins = (infeed for infeed in self.network.infeeds if infeed.stand_in and site.has_machines)
         self.moved = {(infeed.name, 0): (infeed.stand_in, 0) for infeed in stand_ins}
         with self._linked(site):
-            self.engine.place_fault(self.bus, site.faults[0].joints, BOLTED)
+            self.engine.place_fault(self.bus, site.faults[0].joints, NO_FAULT)
+            self.nodes, self.drawn = None, {}
             self._lay_out()
             yield
             self._switch(self.at_rest)
@@ -129,36 +146,46 @@ class Bench:
             name, terminal = self.moved.get(pole[:2], pole[:2])
             element = self.engine.element(name)
             (element.Open if pole in opened else element.Close)(terminal + 1, pole[2] + 1)
+            self.drawn = {}
         self.opened = opened
 
     def solve(self, joints: Joints, resistance: float, opened: State) -> Complexes:
-        engine = self.engine
         self._switch(opened)
+        if joints not in self.drawn:
+            if not self.drawn:
+                self.engine.converges("solve")
+            self.nodes = self.nodes or Nodes(self.engine)
+            self.drawn[joints] = DrawnFault(self.engine, self.nodes, self.bus, joints)
+        drawn, channels = self.drawn[joints], [self.channel((name, 0), 0) for name in FAULTS[: len(joints)]]
+
+        def steps() -> tuple[bool, Complexes]:
+            has_converged, currents = drawn.converges(resistance, _MOST_ITERATIONS), self._currents()
+            currents[channels] = drawn.currents
+            return has_converged, currents
+
+        with suppress(np.linalg.LinAlgError, self.engine.error), np.errstate(all="ignore"):
+            if (currents := _settled(steps)) is not None:
+                return currents
+        self.nodes, self.drawn = None, {}
+        try:
+            return self._afresh(joints, resistance)
+        finally:
+            self.engine.place_fault(self.bus, joints, NO_FAULT)
+
+    def _afresh(self, joints: Joints, resistance: float) -> Complexes:
+        """With a fault element, from a direct solution."""
+        engine = self.engine
         engine.place_fault(self.bus, joints, resistance)
-        if (currents := self._settled()) is not None:
-            return currents
         engine.dss.Solution.SolveDirect()
-        if (currents := self._settled()) is not None:  # from that fresh start
+        if (currents := _settled(lambda: (engine.converges("solve"), self._currents()))) is not None:
             return currents
         self.unconverged += 1
         engine.dss.Solution.SolveDirect()
         if np.isfinite(currents := self._currents()).all():
             return currents
         if resistance < _MOST_IF_BOLTED:  # a dead part of the feeder may float too freely for so firm a fault
-            return self.solve(joints, 10 * resistance, opened)
+            return self._afresh(joints, 10 * resistance)
         raise UnsolvedError
-
-    def _settled(self) -> Complexes | None:
-        """The engine's own test is of voltages, and the noise in those of a dead part never passes it."""
-        before = None
-        for _ in range(_MOST_ROUNDS):
-            has_converged, currents = self.engine.converges("solve"), self._currents()
-            if not np.isfinite(sizes := np.abs(currents)).all():
-                break
-            if has_converged or (before is not None and (np.abs(currents - before) < 1e-3 * sizes + 0.1).all()):
-                return currents
-            before = currents
-        return None
 
     def _currents(self) -> Complexes:
         engine = self.engine

@@ -92,11 +92,6 @@ class Engine:
         for name in FAULTS[: len(joints)]:
             self.run(f"edit {name} r={resistance!r}")
 
-    def remove_fault(self) -> None:
-        if self._fault and self._fault[0]:
-            self.place_fault(*self._fault, NO_FAULT)
-            self._fault = "", ()  # so that the next is placed afresh: a fault study disables every fault
-
 
 def phasors(pairs: Any) -> Complexes:
     """The engine gives real and imaginary parts in turn."""

@@ -6,7 +6,8 @@ fault's current, and it crashes on storage.
 
 import numpy as np
 
-from misfault.feeder.opendss.engine import BOLTED, FAULTS, OWN, Engine, phasors
+from misfault.feeder.opendss.drawn_fault import DrawnFault, Nodes
+from misfault.feeder.opendss.engine import BOLTED, OWN, Engine, phasors
 from misfault.feeder.opendss.fault_levels import LOW_VOLTAGE, BoltedFault, Bus, Likeness
 from misfault.feeder.opendss.infeeds import find_infeeds
 from misfault.feeder.opendss.network import Network, Source
@@ -62,12 +63,10 @@ def _corrections(engine: Engine, buses: dict[str, Bus]) -> dict[Likeness, float]
     for name, bus in buses.items():
         for fault in bus.faults() if bus.voltage > LOW_VOLTAGE else ():
             alike.setdefault(fault.likeness, []).append((name, fault))
-    found = {}
+    engine.converges("solve")
+    nodes, steps, found = Nodes(engine), engine.dss.Solution.MaxIterations(), {}
     for likeness, faults in alike.items():
         name, fault = faults[len(faults) // 2]
-        engine.place_fault(name, fault.joints, BOLTED)
-        if fault.current > 1 and engine.converges("solve"):
-            currents = (engine.element(joint).CurrentsMagAng()[0] for joint in FAULTS[: len(fault.joints)])
-            found[likeness] = float(max(currents)) / fault.current
-    engine.remove_fault()
+        if fault.current > 1 and (drawn := DrawnFault(engine, nodes, name, fault.joints)).converges(BOLTED, steps):
+            found[likeness] = float(np.abs(drawn.currents).max()) / fault.current
     return {likeness: ratio for likeness, ratio in found.items() if 0.9 < ratio < 1.1}

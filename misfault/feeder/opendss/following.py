@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -95,10 +96,11 @@ class _Follower:
         self.bench, self.watch, self.fault, self.load = bench, watch, fault, load
         self.joints = [bench.channel((name, 0), 0) for name in FAULTS[: len(fault.joints)]]
         self.resistances = np.array([*map(self.resistance, _SOLVED[is_large]), NO_FAULT])
-        self.responses: dict[State, _Response] = {}
+        self.responses, self._solved = dict[State, _Response](), dict[State, _Response]()
         self.watching: dict[State, tuple[list[int], Complexes]] = {}
         self.bolted = bench.solve(fault.joints, BOLTED, bench.at_rest)
         self.ignored: list[int] = []
+        self.later: list[_Follower] = []  # at the same site
 
     def resistance(self, share: float) -> float:
         """That which leaves about this share of the bolted current."""
@@ -109,13 +111,22 @@ class _Follower:
         return bool((np.abs(self.bolted[channels]) > _RISE * np.abs(self.load[channels]) + _DEAD).any())
 
     def response(self, state: State) -> _Response:
+        """In a large feeder a switch is slow to move, so the faults still to come are solved in each state too."""
         if state not in self.responses:
+            self.responses[state] = self.solved(state)
+            for other in self.later:
+                with suppress(UnsolvedError):  # it may never get there
+                    other.solved(state)
+        return self.responses[state]
+
+    def solved(self, state: State) -> _Response:
+        if state not in self._solved:
             joints, solve = self.fault.joints, self.bench.solve
             bolted = self.bolted if state == self.bench.at_rest else solve(joints, BOLTED, state)
             is_dead = np.abs(bolted[self.joints]).max() < _DEAD
             others = (bolted if is_dead else solve(joints, ohms, state) for ohms in self.resistances[1:].tolist())
-            self.responses[state] = _Response(self.resistances, np.array([bolted, *others]), self.joints)
-        return self.responses[state]
+            self._solved[state] = _Response(self.resistances, np.array([bolted, *others]), self.joints)
+        return self._solved[state]
 
     def seen(self, state: State, weights: Complexes) -> Seen:
         if state not in self.watching:
@@ -223,8 +234,10 @@ def _follow(bench: Bench, request: Request, number: int, overloaded: set[str]) -
     load = bench.solve(site.faults[0].joints, NO_FAULT, bench.at_rest)
     picked_up = watch.overloaded(load, bench.network.frequency)
     overloaded.update(watch.controls[control].device.name for control in picked_up)
-    for fault in site.faults:
-        follower = _Follower(bench, watch, fault, load, request.is_large)
+    waiting = [_Follower(bench, watch, fault, load, request.is_large) for fault in site.faults]
+    while waiting:
+        follower = waiting.pop(0)
+        fault, follower.later = follower.fault, waiting * request.is_large
         if np.abs(follower.bolted[follower.joints]).max() < _DEAD:
             raise UnsolvedError  # since the fault study says that it draws a current
         at_first, loads = readings.of(np.array([follower.bolted, load]), fault, follower.joints)

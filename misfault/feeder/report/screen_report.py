@@ -30,8 +30,8 @@ from misfault.units import MILE, UnitSystem, show
 TITLE = "Feeder screen"
 ASSUMPTIONS = Bullets((
     "Each span has each type of fault between its wires, at currents 3% apart up to the available one. The faults are "
-    "permanent, so every reclose happens. A span is clear only if each of them is ruled out by a bound, or is run until "
-    "the wires are proved never to touch.",
+    "permanent, so every reclose happens. A span is clear only if each of them is ruled out by a bound, or is run "
+    "until the wires are proved never to touch.",
     "A marginal span does not touch as it is given. It does with sags that are within their tolerance, or it could not "
     "be decided, and its note says which. Treat it as at risk.",
     "A span's exposure is the length of overhead line on which a bolted fault makes it touch. Contacts are ranked by "

@@ -1,4 +1,4 @@
-"""The faults of a span that have to be run: those that the bound does not rule out, and more between where it matters."""
+"""The faults of a span to run: those that the bound does not rule out, and more between them where it matters."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -48,10 +48,10 @@ class Candidates:
     def fault(self, index: int) -> Fault:
         count = np.count_nonzero(self.faults.durations[index])
         durations, pauses, phasors = (values[index, :count] for values in self.faults[:3])
-        return self.ladders[self.numbers[index]].fault(float(self.levels[index]), durations, pauses, phasors)
+        return self.ladders[int(self.numbers[index])].fault(float(self.levels[index]), durations, pauses, phasors)
 
     def origin(self, index: int) -> Origin:
-        return self.ladders[self.numbers[index]].origin(float(self.levels[index]))
+        return self.ladders[int(self.numbers[index])].origin(float(self.levels[index]))
 
 
 def _gathered(ladders: Sequence[Ladder], parts: Sequence[tuple[Any, Courses]], lanes: LaneSpan) -> Candidates:
@@ -60,7 +60,7 @@ def _gathered(ladders: Sequence[Ladder], parts: Sequence[tuple[Any, Courses]], l
     levels, durations, pauses, phasors, _ = joined([courses for _, courses in parts])
     x_over_r = np.array([float(ladder.x_over_r) for ladder in ladders])[numbers]
     faults = Faults(durations, pauses, phasors, x_over_r, lanes.frequency)
-    return Candidates(ladders, numbers, levels, faults, (durations > _LONGEST_SHOT * lanes.period).any(axis=1))
+    return Candidates(ladders, numbers, levels, faults, durations.max(axis=1) > _LONGEST_SHOT * lanes.period)
 
 
 def rungs_of(ladders: Sequence[Ladder], lanes: LaneSpan) -> Candidates:
@@ -81,7 +81,7 @@ def ended(found: Candidates, period: float, swings: float | Floats = 0.5) -> Can
 
 def _weaker(values: np.ndarray, numbers: np.ndarray) -> np.ndarray:
     """For each rung, the value of the next one down its ladder; for the last, its own."""
-    return values[np.arange(len(numbers)) + np.append(numbers[1:] == numbers[:-1], False)]
+    return np.asarray(values[np.arange(len(numbers)) + np.append(numbers[1:] == numbers[:-1], False)])
 
 
 def _at_worst_moments(faults: Faults, lanes: LaneSpan) -> Faults:
@@ -124,7 +124,19 @@ def unlike(found: Candidates, period: float) -> tuple[np.ndarray, np.ndarray]:
     offset_times = found.faults.x_over_r[:, None] / (math.tau * found.faults.frequency)
     order = np.argsort(-((sizes**2).sum(axis=2) * (durations + offset_times)).sum(axis=1), kind="stable")
     kinds, firsts = np.unique(likeness[order], return_index=True)
-    return order[firsts], kinds.searchsorted(likeness)
+    chosen = np.sort(order[firsts])
+    return chosen, chosen.searchsorted(order[firsts])[kinds.searchsorted(likeness)]
+
+
+def _most_severe(rungs: Candidates, period: float) -> np.ndarray:
+    """A few of each type, by how hard their shots would swing a pendulum."""
+    swings = np.sin(math.pi * (rungs.faults.durations / period).clip(max=0.5))
+    severities = (swings * (np.abs(rungs.faults.phasors) ** 2).sum(axis=2)).sum(axis=1)
+    names, types = np.unique([ladder.type for ladder in rungs.ladders], return_inverse=True)
+    order = np.lexsort((-severities, types := types[rungs.numbers]))
+    return np.asarray(
+        order[np.arange(len(order)) - types[order].searchsorted(types[order]) < max(LANES // len(names), 3)]
+    )
 
 
 def left_to_run(rungs: Candidates, lanes: LaneSpan) -> np.ndarray:
@@ -132,10 +144,9 @@ def left_to_run(rungs: Candidates, lanes: LaneSpan) -> np.ndarray:
     # A rung's current, with the longer times of it and the next one down, bounds every fault between the two.
     covering = ended(rungs, lanes.period).faults
     covering = covering._replace(durations=np.maximum(covering.durations, _weaker(covering.durations, rungs.numbers)))
-    is_open = ~lanes.rule_out(covering)[0]
+    is_open = ~lanes.rules_out(covering)
     is_kept = is_open | np.append(False, is_open[:-1] & (rungs.numbers[1:] == rungs.numbers[:-1]))
-    if is_kept.sum() < LANES:
-        is_kept[np.argsort(lanes.rule_out(_at_worst_moments(covering, lanes))[1], kind="stable")[:LANES]] = True
+    is_kept[_most_severe(rungs, lanes.period)] = True
     return np.asarray(is_kept)
 
 
@@ -167,6 +178,6 @@ def untimed_doubt(ladders: Sequence[Ladder], lanes: LaneSpan) -> str:
             durations = np.pad(faults.durations, ((0, 0), (0, untold)), constant_values=math.inf)
             phasors = np.concatenate([faults.phasors, np.repeat(strongest[:, None], untold, axis=1)], axis=1)
             more = faults._replace(durations=durations, pauses=np.zeros_like(durations), phasors=phasors)
-            if not lanes.rule_out(_at_worst_moments(more, lanes))[0].all():
+            if not lanes.rules_out(_at_worst_moments(more, lanes)).all():
                 return ladder.carried.faults.doubt
     return ""

@@ -23,7 +23,7 @@ _WIDEST_GAP = 1.01 * CURRENT_STEP**2  # between two currents that touch, for all
 
 
 class Told(NamedTuple):
-    """One fault. If it is a listed one, `typed` only sums it up, and `phasors` has each shot's real and imaginary parts."""
+    """One fault. Of a listed one, `typed` is only a summary, and `phasors` has the real and imaginary parts."""
 
     typed: dict[str, Any]
     phasors: dict[str, list[list[float]]] | None

@@ -89,7 +89,7 @@ class ZoneLadder:
 
     def fault(self, level: float, durations: Floats, pauses: Floats, phasors: Complexes) -> Fault:
         times = {"duration": durations.tolist(), "reclose": pauses[1:].tolist()}
-        return Fault(type=self.type, current=level, x_over_r=self.x_over_r, neutral_share=self.neutral_share, **times)  # type: ignore[arg-type]
+        return Fault(type=self.type, current=level, x_over_r=self.x_over_r, neutral_share=self.neutral_share, **times)
 
     def origin(self, level: float) -> Origin:
         tripped = self.timer.schedule(level).tripped
@@ -152,7 +152,7 @@ Ladder = ZoneLadder | ListedLadder
 def unit_phasors(
     fault_type: str, names: tuple[str, ...], neutral_share: float, x_over_r: float
 ) -> tuple[Complexes, float | None, float]:
-    """For an ampere of a typed fault: each wire's phasor, the fault's `neutral_share`, and the current in the ground."""
+    """For an ampere of a typed fault: each wire's phasor, its `neutral_share`, and the current in the ground."""
     faulted, grounded = faulted_wires(fault_type, names)
     share = None
     if grounded and len(faulted) < 3:

@@ -23,7 +23,7 @@ from misfault.swing.result import Result
 from misfault.swing.result_cautions import spare_margins
 from misfault.swing.simulation import simulate_from
 
-# "exact" gives the figures that `run` gives. "hasty" only tells whether the span is clear, and a fault that it fails in.
+# "exact" gives the figures that `run` gives. "hasty" only tells whether the span is clear, and if not, in which fault.
 Care = Literal["exact", "usual", "hasty"]
 
 _MOST_CONFIRMATIONS = 5
@@ -71,7 +71,7 @@ class _Search:
         starts = np.where(
             faults.durations > 0, np.cumsum(faults.durations + faults.pauses, 1) - faults.durations, np.inf
         )
-        order = np.lexsort((times, (starts < times[:, None]).sum(axis=1), -self.touching))
+        order = np.lexsort((times.round(2), (starts < times[:, None]).sum(axis=1), -self.touching))
         return _spread(order[: np.count_nonzero(self.touching)].tolist())
 
     def confirmed(self, faults: Iterable[int]) -> int | None:
@@ -98,7 +98,7 @@ class _Search:
             seen = []
             for lead in found:
                 if lead.touches:
-                    return lead.index, lead.sags
+                    return lead.place, lead.sags
                 seen.append(lead)
             found = iter(seen)
         ordered = sorted(found)
@@ -126,7 +126,7 @@ class _Search:
             self.doubts |= {"grazing"} if self.touching.any() else set()
             if self.care == "exact":
                 break
-        witness, closest = self.witness(), int(self.least("margin").round(6).argmin())
+        witness, closest = self.witness(), int(self.least("margin").round(4).argmin())
         if self.care == "hasty" and witness:
             return Finding(worst=Told.of(sweep.near, witness[0]), contact=True)
         unsettled = self.unsettled() if not witness else [closest] * bool(self.least("margin")[closest] < PROOF_MARGIN)

@@ -26,7 +26,7 @@ def comes_near(runs: Runs, shots: np.ndarray) -> np.ndarray:
 
 
 class Sweep:
-    """`near` are the faults that the coarse mesh leaves open, with the worst of the others. Each has its `runs`, by model.
+    """`near` are the faults that the coarse mesh leaves open, and the worst of the rest. They have `runs`, by model.
 
     `stood_for` are the faults that those stand for, and `places` says which does.
     """

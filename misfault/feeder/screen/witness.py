@@ -19,10 +19,10 @@ _MOST_WIRES = 4
 
 
 class Lead(NamedTuple):
-    """A fault, by its place among those that come near, that touches or grazes with these sags. The surest sorts first."""
+    """A fault, by its place among those that come near, that touches or grazes with these sags."""
 
     doubtfulness: tuple[bool, int, float]
-    index: int
+    place: int
     sags: list[float]
     touches: bool
 

@@ -107,11 +107,11 @@ class LaneSpan:
             self._strung[elements] = string(self.case, self.rest, elements)
         return self._strung[elements]
 
-    def rule_out(self, faults: Faults) -> tuple[np.ndarray, Floats]:
-        """Which faults can never make the wires touch; and a rough margin for each, which only puts them in order."""
+    def rules_out(self, faults: Faults) -> np.ndarray:
+        """Which faults can never make the wires touch."""
         stronger = faults._replace(phasors=faults.phasors * self.roughness**0.25) if self.roughness > 1 else faults
-        holds, margins = ruling_out.rule_out(self.strung(ruling_out.ELEMENTS), stronger)
-        return holds & (self._heat_errors(faults) < PROOF_MARGIN), margins
+        holds = ruling_out.rule_out(self.strung(ruling_out.ELEMENTS), stronger)
+        return np.asarray(holds & (self._heat_errors(faults) < PROOF_MARGIN))
 
     def moved(self, faults: Faults, mesh: Mesh, halvings: int = 0) -> tuple[Floats, Floats]:
         """What `motion.run_faults` fills in."""

@@ -51,7 +51,7 @@ def product(shot: Integrals, one: complex, other: complex) -> float:
 
 @part
 def lay_out(faults: Faults, first: int, pairs: Records, times: Singles, products: Singles) -> None:
-    """Give each lane a fault. A shot is a steady product of currents, and one extra impulse that makes its sum exact."""
+    """Give each lane a fault. A shot is a steady product of currents, and an extra impulse that makes its sum exact."""
     rate = 2 * math.pi * faults.frequency
     for lane in range(LANES):
         fault, time = min(first + lane, len(faults.x_over_r) - 1), 0.0

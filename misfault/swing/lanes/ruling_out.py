@@ -85,24 +85,21 @@ def _rule_out(span: Strung, faults: Faults, work: _Work, found: Floats) -> None:
             put(work.guesses, (wire,), 0.0)
         holds = each(0.0)
         for guess in range(_GUESSES + 1):
-            margin = _try_guesses(span, work)
-            is_enough = has_room = margin > PROOF_MARGIN
+            is_enough = has_room = _try_guesses(span, work) > PROOF_MARGIN
             for wire in range(len(span.wires)):
                 gain = get(work.gains, (wire,))
                 is_enough *= gain < get(work.guesses, (wire,)) + 1e-9
                 put(work.guesses, (wire,), gain * (_NEXT_GUESS if guess else _FIRST_GUESS))
             holds = most(holds, is_enough)
-            if guess < 2:
-                put(work.found, (1,), margin)
             if guess and not any_positive(has_room - holds):
                 break
         put(work.found, (0,), holds)
         for lane in range(min(LANES, len(faults.x_over_r) - first)):
-            found[0, first + lane], found[1, first + lane] = work.found[0, lane], work.found[1, lane]
+            found[first + lane] = work.found[0, lane]
 
 
-def rule_out(span: Strung, faults: Faults) -> tuple[np.ndarray, Floats]:
-    """Which faults can never make the wires touch; and a rough margin for each, which only puts them in order."""
-    found, by_wire = np.empty((2, len(faults.x_over_r))), new_lanes(4, len(span.wires))
-    _rule_out(span, faults, _Work(new_lanes(len(span.pairs)), *by_wire, new_lanes(2)), found)  # type: ignore[call-arg]
-    return found[0] > 0, found[1]
+def rule_out(span: Strung, faults: Faults) -> np.ndarray:
+    """Which faults can never make the wires touch."""
+    found, (guesses, gains, own, energies) = np.empty(len(faults.x_over_r)), new_lanes(4, len(span.wires))
+    _rule_out(span, faults, _Work(new_lanes(len(span.pairs)), guesses, gains, own, energies, new_lanes(1)), found)
+    return found > 0

@@ -18,7 +18,7 @@ from misfault.units import GRAVITY
 Y, Z, SAG_Y, SAG_Z, BEND_Y, BEND_Z, COMPLIANCE, LIGHTNESS = range(8)
 
 # `tension_rate` is the tension gained as the elements' squared steps across add up. `reach.WIRE` explains the two
-# energies. `lift` is the energy of a rigid wire that has turned by a right angle. Wires that spacers join share a `pool`.
+# energies. `lift` is the energy of a rigid wire that has turned by a right angle. Joined wires share a `pool`.
 _WIRE_FIELDS = (
     *("mass", "drag", "late_drag", "wind", "tension", "tension_rate"),
     *("sag_energy", "stretch_energy", "rate", "lift", "pool"),

@@ -244,7 +244,7 @@ def test_open_lines_and_a_line_drawn_backward(feeder):
         by_id(inventory_of(path))["mill-rd"]
         for path in (feeder("edit line.mill-rd bus1=junction bus2=bridge"), EXAMPLE)
     )
-    assert backward.places == forward.places and backward.span[:-1] == forward.span[:-1]
+    assert backward.places == forward.places and backward.span._replace(carried=()) == forward.span._replace(carried=())
     levels, others = (sorted(one.faults.courses.levels[0] for one in row.span.carried) for row in (backward, forward))
     assert levels == pytest.approx(others, rel=1e-3)
 
