@@ -15,7 +15,7 @@ from misfault import InputError, Protection, SimulationError, TripCurve, Wire, f
 from misfault.faults.devices import Device, Schedule
 from misfault.feeder.screen.candidates import Candidates, ended, rungs_of
 from misfault.feeder.screen.ladders import ladders_of
-from misfault.feeder.screen.search import examine
+from misfault.feeder.screen.search import Care, examine
 from misfault.feeder.screen.spans import Conditions, Span, Zone, fault_types
 from misfault.swing.lanes.model import COARSE, LaneSpan, Runs
 from misfault.swing.rest import at_rest
@@ -73,7 +73,7 @@ def touches(span: Span) -> bool:
 
 
 def compare(seed: int, current: float | None = None) -> tuple[str, bool]:
-    found = examine(span := random_span(seed, current), CONDITIONS, "usual")
+    found = examine(span := random_span(seed, current), CONDITIONS, Care(is_thorough=False))
     status = "marginal, with a witness" if found.witness else found.status
     return status, found.contact or touches(span)
 

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from misfault.faults.operation import Operation
     from misfault.faults.protection import Protection, TripCurve
     from misfault.faults.record import Record
-    from misfault.feeder.public import screen
+    from misfault.feeder.locate.run import LocateResult
+    from misfault.feeder.plan.result import PlanResult
+    from misfault.feeder.public import locate, plan, screen
     from misfault.feeder.screen.run import ScreenedSpan, ScreenResult
     from misfault.fields.corridor.files.model_file import load_corridor
     from misfault.fields.flight.files.path_file import load_path
@@ -53,9 +55,11 @@ __all__ = [
     "History",
     "InputError",
     "LimitResult",
+    "LocateResult",
     "MisfaultError",
     "Operation",
     "PairResult",
+    "PlanResult",
     "Protection",
     "Record",
     "Remedy",
@@ -91,6 +95,8 @@ __all__ = [
     "load_path",
     "load_sag_table",
     "load_section",
+    "locate",
+    "plan",
     "risk",
     "screen",
     "simulate",
@@ -116,7 +122,9 @@ _HOMES = {
     "line.sag_table": ("SagTable",),
     "line.structures": ("Attachment", "find_structure"),
     "result_files": ("write_report",),
-    "feeder.public": ("screen",),
+    "feeder.public": ("locate", "plan", "screen"),
+    "feeder.locate.run": ("LocateResult",),
+    "feeder.plan.result": ("PlanResult",),
     "feeder.screen.run": ("ScreenResult", "ScreenedSpan"),
     "studies.clearing_time": ("ClearingPoint", "ClearingTimeResult"),
     "studies.limit": ("LimitResult",),

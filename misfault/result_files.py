@@ -6,7 +6,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
-from misfault.feeder.report import screen_report
+from misfault.feeder.locate.run import LocateResult
+from misfault.feeder.plan.result import PlanResult
+from misfault.feeder.report import locate_report, plan_report, screen_report
 from misfault.feeder.screen.run import ScreenResult
 from misfault.fields import Avoidance, CorridorFields, Phasings, Plane, Profile, Signatures, Solution
 from misfault.fields.corridor.history import FieldHistory
@@ -38,13 +40,14 @@ CaseResult: TypeAlias = (
 )
 CorridorResult: TypeAlias = CorridorFields | FieldHistory
 SectionResult: TypeAlias = Profile | Plane | Solution | Phasings | Signatures | Avoidance
+FeederResult: TypeAlias = ScreenResult | PlanResult | LocateResult
 AnyResult: TypeAlias = (
-    CaseResult | CorridorResult | SectionResult | ScreenResult | RadioFields | LineResponse | Scattering
+    CaseResult | CorridorResult | SectionResult | FeederResult | RadioFields | LineResponse | Scattering
 )
 
 
 class Reporter(Protocol):
-    """A module that says what one kind of result found. It may also have `further_files(result, spreadsheet)`."""
+    """A module that says what one kind of result found. It may have `further_files(result, sheet)` and `WARNS_LAST`."""
 
     TITLE: str
     ASSUMPTIONS: Bullets
@@ -66,6 +69,8 @@ REPORTERS: dict[type, Reporter] = {
     RiskResult: risk_report,
     FixResult: fix_report,
     ScreenResult: screen_report,
+    PlanResult: plan_report,
+    LocateResult: locate_report,
     CorridorFields: corridor_report,
     FieldHistory: history_report,
     Profile: profile_report,
@@ -89,7 +94,7 @@ def write_report(result: AnyResult, folder: str | os.PathLike[str]) -> list[Path
 
 
 def _title(result: AnyResult) -> str:
-    if isinstance(result, ScreenResult | LineResponse):
+    if isinstance(result, FeederResult | LineResponse):
         return result.title
     if isinstance(result, Scattering):
         return result.scene.title
@@ -103,10 +108,11 @@ def write_with_details(result: AnyResult, details: list[Block], folder: str | os
     verdict, *findings = reporter.findings(result)
     warnings = [Bullets(result.warnings, warning=True)] if result.warnings else []
     notes = [Paragraph(f"Note: {note}") for note in getattr(result, "notes", ())]
+    first = [*findings, *warnings] if getattr(reporter, "WARNS_LAST", False) else [*warnings, *findings]
     report = Report(
         _title(result) or reporter.TITLE,
         f"{reporter.TITLE} · misfault {__version__} · {date.today().isoformat()}",
-        [verdict, *warnings, *findings, *notes, *details, Heading("Assumptions"), reporter.ASSUMPTIONS],
+        [verdict, *first, *notes, *details, Heading("Assumptions"), reporter.ASSUMPTIONS],
     )
     sheet = reporter.spreadsheet(result)
     summary = result._json() if isinstance(result, SweepResult | ScreenResult) else result.to_dict()

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from misfault.cli import catalogs, corridor, fields, flight, one_case, run, screen, studies, waves, workbench
+from misfault.cli import catalogs, corridor, feeder, fields, flight, one_case, run, screen, studies, waves, workbench
 from misfault.cli.groups import Commands, add_commands
 from misfault.cli.terminal import exit_status, print_error
 from misfault.version import __version__
@@ -27,7 +27,7 @@ app = typer.Typer(
 )
 add_commands(app, one_case.new, one_case.check, run.run, one_case.view)
 add_commands(app, studies.sweep, studies.span_limit, studies.limit, studies.clearing_time, studies.risk, studies.fix)
-add_commands(app, screen.screen)
+add_commands(app, screen.screen, feeder.plan, feeder.locate)
 add_commands(app, workbench.workbench, catalogs.conductors, catalogs.structures, flight.flight, waves.scatter)
 app.add_typer(fields.app, name="fields")
 app.add_typer(corridor.app, name="corridor")

@@ -30,6 +30,13 @@ class Model(StrEnum):
 
 
 CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case file.", show_default=False)]
+SpansArgument = Annotated[
+    Path, typer.Argument(help="A CSV or xlsx table of spans, or an OpenDSS master file.", show_default=False)
+]
+SettingsOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Defaults, names and devices. Default: NAME.settings.toml beside it."),
+]
 JsonOption = Annotated[
     bool, typer.Option("--json", help="Print one JSON object, in SI units, and write no report unless --out is given.")
 ]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from misfault.cli import terminal
-from misfault.cli.options import FailOption, ModelOption, Output
+from misfault.cli.options import FailOption, ModelOption, Output, SettingsOption, SpansArgument
 from misfault.cli.running import Running
 from misfault.errors import InputError, Problem, refuse, suggestion
 from misfault.report.blocks import Paragraph
@@ -19,13 +19,8 @@ if TYPE_CHECKING:
 
 
 def screen(
-    spans: Annotated[
-        Path, typer.Argument(help="A CSV or xlsx table of spans, or an OpenDSS master file.", show_default=False)
-    ],
-    settings: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Defaults, names and devices. Default: NAME.settings.toml beside it."),
-    ] = None,
+    spans: SpansArgument,
+    settings: SettingsOption = None,
     case: Annotated[
         list[str] | None,
         typer.Option(metavar="ID", help="Only write this span, with its worst fault or its witness, as a case file."),
@@ -39,7 +34,7 @@ def screen(
     running: Running,
     fail_on_contact: FailOption = False,
 ) -> None:
-    """Rank every span of a table or a feeder by the worst fault that it could carry."""
+    """Try every fault of every span in a table or a feeder, and rank the spans at risk."""
     from misfault.feeder.screen.run import run_screen
     from misfault.feeder.sources import load_inventory
 

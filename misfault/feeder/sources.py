@@ -1,21 +1,23 @@
 """What a screen reads: a span table or an OpenDSS feeder, and the settings beside it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import tomli_w
+from typing import Any
 
 from misfault.feeder.opendss.carrying import Carrying, place_faults
 from misfault.feeder.opendss.feeder import ASSUMED_BREAKER, Feeder, feeder_of
 from misfault.feeder.opendss.options import read_options
-from misfault.feeder.opendss.process import open_model
+from misfault.feeder.opendss.process import Model, open_model
 from misfault.feeder.screen.spans import Inventory, Listed
 from misfault.feeder.table.columns import ROLES, plain
-from misfault.feeder.table.fault_file import fault_file_pieces, listed_cells
-from misfault.feeder.table.settings import Settings, devices_stamp, read_settings
-from misfault.feeder.table.table import load_sheet, read_inventory
-from misfault.feeder.table.template import faults_name, settings_name, table_pieces
+from misfault.feeder.table.fault_file import listed_cells
+from misfault.feeder.table.loaded import Edits, Loaded, Retime
+from misfault.feeder.table.settings import Settings, read_settings
+from misfault.feeder.table.table import load_sheet
+from misfault.feeder.table.template import settings_name
 from misfault.files.source import Source, read_source
 from misfault.files.tables import Row, Sheet, is_workbook
 from misfault.files.text import file_error, find_file, may_be_garbled, write_files
@@ -82,34 +84,37 @@ def _overlaid(feeder: Feeder, own: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in merged.items() if key not in ("columns", "listed_faults")}
 
 
-class _FeederTable(NamedTuple):
-    feeder: Feeder
-    carrying: Carrying
-    sheet: Sheet
-    source: Source
-    settings: Settings
-
-    @property
-    def warnings(self) -> list[str]:
-        return [*self.feeder.warnings, *self.carrying.warnings]
-
-
 def _own_devices(source: Source) -> dict[str, dict[str, Any]]:
     tables = look_up(source.document, ["devices"])
     named = tables.items() if isinstance(tables, dict) else ()
     return {name.strip().casefold(): table for name, table in named if isinstance(table, dict)}
 
 
-def _read_feeder(path: Path, source: Source, system: UnitSystem | None) -> _FeederTable:
-    options = read_options(source)
-    with open_model(path) as model:
-        feeder = feeder_of(model.network, options, system, _own_devices(source))
-        if not feeder.rows:
-            reasons = "; ".join(dict.fromkeys(line.reason for line in feeder.left_out))
-            raise file_error(path, f"has no overhead line to screen. Its lines are: {reasons or 'none'}")
-        merged = replace(source, document=_overlaid(feeder, source.document), file=source.file or str(path))
-        settings = read_settings(merged)
-        carrying = place_faults(model, feeder, settings, ASSUMED_BREAKER)
+def _set(table: dict[str, Any], path: tuple[str, ...], value: Any) -> dict[str, Any]:
+    """A copy with one value set, or removed if it is None."""
+    key = next((key for key in table if key.strip().casefold() == path[0].casefold()), path[0])
+    new = _set(table.get(key, {}), path[1:], value) if path[1:] else value
+    return {name: inner for name, inner in {**table, key: new}.items() if inner is not None}
+
+
+def _edited(source: Source, edits: Edits, timed: Source) -> Source:
+    """`timed` has every device, with those of a model too."""
+    document, devices = source.document, _own_devices(timed)
+    for name in dict.fromkeys(path[0] for path in edits):
+        document = _set(document, ("devices", name), devices[name.strip().casefold()])
+    for path, value in edits.items():
+        document = _set(document, ("devices", *path), value)
+    return replace(source, document=document)
+
+
+def _read_feeder(path: Path, model: Model, source: Source, system: UnitSystem | None, places_faults: bool) -> Loaded:
+    feeder = feeder_of(model.network, read_options(source), system, _own_devices(source))
+    if not feeder.rows:
+        reasons = "; ".join(dict.fromkeys(line.reason for line in feeder.left_out))
+        raise file_error(path, f"has no overhead line to screen. Its lines are: {reasons or 'none'}")
+    merged = replace(source, document=_overlaid(feeder, source.document), file=source.file or str(path))
+    settings = read_settings(merged)
+    carrying = place_faults(model, feeder, settings, ASSUMED_BREAKER) if places_faults else Carrying()
     listed, settings.fault_lists = listed_cells(carrying.carried)
     cells = [row | {"listed_faults": listed.get(row["id"], "")} for row in feeder.rows]
     for row in (row for row in cells if row["id"] in carrying.unsolved):
@@ -118,15 +123,14 @@ def _read_feeder(path: Path, source: Source, system: UnitSystem | None) -> _Feed
     roles = [role for role in ROLES if role in _ALWAYS or any(row.get(role) for row in cells)]
     header = [plain(role) + (f" ({feeder.units[role]})" if role in feeder.units else "") for role in roles]
     rows = [Row(number, [row.get(role, "") for role in roles]) for number, row in enumerate(cells, start=2)]
-    return _FeederTable(feeder, carrying, Sheet(str(path), [], Row(1, header), rows, "."), merged, settings)
+    sheet, completed = Sheet(str(path), [], Row(1, header), rows, "."), partial(_completed, feeder, carrying, settings)
+    return Loaded(sheet, merged, settings, feeder.system, lambda read: _named(source, completed(read)))
 
 
-def _feeder_inventory(table: _FeederTable) -> Inventory:
-    feeder, carrying, sheet, _, settings = table
-    inventory = read_inventory(sheet, settings, feeder.system)
+def _completed(feeder: Feeder, carrying: Carrying, settings: Settings, inventory: Inventory) -> Inventory:
     rows = [row if row.span else row._replace(reason=feeder.hints.get(row.id, row.reason)) for row in inventory.rows]
     timed = [name for name, device in feeder.devices.in_service.items() if device.document is not None]
-    warnings = table.warnings
+    warnings = [*feeder.warnings, *carrying.warnings]
     if assumed := sum(row.device == ASSUMED_BREAKER or _is_assumed(row) for row in rows):
         timed.append(ASSUMED_BREAKER)
         warnings.append(
@@ -149,51 +153,45 @@ def _is_assumed(row: Listed) -> bool:
     return any(ASSUMED_BREAKER in names for carried in lists for names in carried.faults.courses.tripped)
 
 
-def load_inventory(path: Path, settings: Path | None, model: str | None, system: UnitSystem | None) -> Inventory:
-    source = _source(path, settings, model)
+def _named(source: Source, inventory: Inventory, *warnings: str) -> Inventory:
     named = {"Settings": source.file} if source.file else {}
-    if not is_feeder(path):
-        read = read_settings(source)
-        inventory = read_inventory(load_sheet(path, read), read, system)
-        is_garbled = (
-            read.encoding is None and path.is_file() and not is_workbook(path) and may_be_garbled(path.read_bytes())
-        )
-        warnings = (*[_GARBLED] * is_garbled, *inventory.warnings)
-        return replace(inventory, assumptions=named | inventory.assumptions, warnings=warnings)
-    inventory = _feeder_inventory(_read_feeder(path, source, system))
-    return replace(inventory, assumptions=named | inventory.assumptions)
+    return replace(inventory, assumptions=named | inventory.assumptions, warnings=(*warnings, *inventory.warnings))
 
 
-def _cell(text: str, role: str) -> str | float:
-    try:
-        return float(text) if ROLES[role].is_number else text
-    except ValueError:
-        return text
+@contextmanager
+def open_spans(
+    path: Path, settings: Path | None, model: str | None, system: UnitSystem | None, places_faults: bool = True
+) -> Iterator[tuple[Loaded, Retime | None]]:
+    """The spans, and a way to have them with other settings of their devices, if there is one."""
+    source = _source(path, settings, model)
+    if is_feeder(path):
+        read_options(source)  # before the model, which is slow to load
+        with open_model(path) as opened:
+            first = _read_feeder(path, opened, source, system, places_faults)
+            yield first, lambda edits: _read_feeder(path, opened, _edited(source, edits, first.source), system, True)
+        return
+    read = read_settings(source)
+    sheet = load_sheet(path, read)
+    is_garbled = (
+        read.encoding is None and path.is_file() and not is_workbook(path) and may_be_garbled(path.read_bytes())
+    )
+    table = Loaded(sheet, source, read, system, lambda inventory: _named(source, inventory, *[_GARBLED] * is_garbled))
+
+    def retime(edits: Edits) -> Loaded:
+        return replace(table, source=(edited := _edited(source, edits, source)), settings=read_settings(edited))
+
+    yield table, None if read.fault_lists else retime
 
 
-def write_span_table(path: Path, settings: Path | None, system: UnitSystem | None, table: Path) -> list[str]:
+def load_inventory(
+    path: Path, settings: Path | None, model: str | None, system: UnitSystem | None, places_faults: bool = True
+) -> Inventory:
+    with open_spans(path, settings, model, system, places_faults) as (loaded, _):
+        return loaded.inventory
+
+
+def write_span_table(path: Path, settings: Path | None, system: UnitSystem | None, table: Path) -> tuple[str, ...]:
     """Write a feeder's table, and beside it the settings and the faults that complete it. Returns the warnings."""
-    read = _read_feeder(path, _source(path, settings, None), system)
-    header, source = read.sheet.header.cells, read.source
-    roles = [role for role in ROLES if any(heading.partition(" (")[0] == plain(role) for heading in header)]
-    rows = [[_cell(text, role) for text, role in zip(row.cells, roles, strict=True)] for row in read.sheet.rows]
-    document = _located({key: value for key, value in source.document.items() if key != "feeder"}, source.folder)
-    contents = {table.name: table_pieces(table, header, rows)}
-    if read.settings.fault_lists:
-        document["listed_faults"] = {"file": faults_name(table).name, "timed_by": devices_stamp(document["devices"])}
-        contents[faults_name(table).name] = fault_file_pieces(read.settings.fault_lists)
-    contents[settings_name(table).name] = [tomli_w.dumps(document).encode("utf-8", errors="replace")]
-    write_files(table.parent, contents)
-    return read.warnings
-
-
-def _located(table: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """With the full path of each file that it names, since it is written to another folder."""
-    return {
-        key: _located(value, folder)
-        if isinstance(value, dict)
-        else str(folder / value)
-        if key.casefold() in ("curve_file", "sag_table")
-        else value
-        for key, value in table.items()
-    }
+    with open_spans(path, settings, None, system) as (loaded, _):
+        write_files(table.parent, loaded.files(table))
+        return loaded.inventory.warnings

@@ -1,7 +1,7 @@
-"""A screen's spans on a map: as a picture, and as GeoJSON."""
+"""A feeder's spans on a map: as a picture, and as GeoJSON."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Any
 
 import matplotlib
@@ -9,15 +9,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from misfault.feeder.screen.run import ScreenResult
-from misfault.feeder.screen.spans import Point
+from misfault.feeder.screen.spans import Inventory, Listed, Point
 from misfault.report.blocks import Picture, labelled
 from misfault.report.drawing import WIDTH, legend_above, new_figure, picture, shown
-from misfault.report.palette import DANGER, DOUBT, INK, NO_RESULT
+from misfault.report.palette import DANGER, DOUBT, INK, NO_RESULT, SPACER
 
 _NUMBERED = 10
+_LIKELY = 0.05
 _MOST_VECTORS = 400
 _MARGINS = ListedColormap(matplotlib.colormaps["GnBu"](np.linspace(0.4, 1, 64)))
 
@@ -42,55 +44,82 @@ def _draw(axes: Axes, spans: list[Places], colours: Any, width: float, order: in
         axes.scatter(east, north, size, colours[dots], linewidths=0, **common)
 
 
-def feeder_map(result: ScreenResult) -> Picture | None:
+class _Map:
+    """The frame of a feeder's map, and its legend."""
+
+    def __init__(self, inventory: Inventory) -> None:
+        self.inventory, self.legend = inventory, dict[str, Any]()
+        self.everywhere = np.array([place for row in inventory.rows for place in row.places])
+        latitude = self.everywhere[:, 1].mean()
+        self.squeeze = max(math.cos(math.radians(latitude)), 0.05) if inventory.is_geographic else 1.0
+        across, up = np.ptp(self.everywhere, axis=0) * (self.squeeze, 1)
+        self.extent, self.thin = max(across, up), 0.55 if len(inventory.rows) > _MOST_VECTORS else 1.0
+        self.height = float(np.clip(0.8 * WIDTH * up / (across or 1) + 0.8, 3.2, 7.2))
+
+    def add(self, axes: Axes, label: str, spans: Iterable[Places], colour: str, width: float, **style: Any) -> None:
+        """Over those added before."""
+        if placed := [places for places in spans if places]:
+            _draw(axes, placed, colour, width * self.thin, 1 + len(axes.collections), **style)
+            self.legend[label] = Line2D([], [], color=colour, linewidth=width, **style)
+
+    def finished(self, figure: Figure, axes: Axes, numbered: Iterable[Places], caption: str) -> Picture:
+        """A number is left out if it would cover another."""
+        axes.update_datalim(self.everywhere)
+        axes.set_aspect(1 / self.squeeze, adjustable="datalim")
+        axes.autoscale_view()
+        taken: list[Any] = []
+        for rank, middle in ((rank, np.mean(one, axis=0)) for rank, one in enumerate(numbered, start=1) if one):
+            if all(math.hypot(*(middle - other) * (self.squeeze, 1)) > 0.03 * self.extent for other in taken):
+                taken.append(middle)
+                box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
+                axes.annotate(str(rank), middle, (6, 6), textcoords="offset points", weight="bold", bbox=box, zorder=99)
+        axes.ticklabel_format(style="plain")
+        axes.locator_params(nbins=6)
+        is_geographic = self.inventory.is_geographic
+        axes.set(xlabel="Longitude" if is_geographic else "x", ylabel="Latitude" if is_geographic else "y")
+        if self.legend:
+            legend_above(figure, dict(reversed(self.legend.items())))
+        missing = sum(not row.places for row in self.inventory.rows)
+        note = f" {missing:,} row(s) have no coordinates, and are not shown." if missing else ""
+        return picture(figure, caption + " Numbers are ranks." * bool(taken) + note)
+
+
+def feeder_map(result: ScreenResult, worked: Container[str] = ()) -> Picture | None:
+    """`worked` holds the ids of spans to mark as having had work."""
     inventory, placed = result._inventory, [span for span in result.spans if span._listed.places]
-    everywhere = np.array([place for row in inventory.rows for place in row.places])
     if not placed:
         return None
-    squeeze = max(math.cos(math.radians(everywhere[:, 1].mean())), 0.05) if inventory.is_geographic else 1.0
-    across, up = np.ptp(everywhere, axis=0) * (squeeze, 1)
-    system, thin = inventory.conditions.units, 0.55 if len(placed) > _MOST_VECTORS else 1.0
-    with new_figure(float(np.clip(0.8 * WIDTH * up / (across or 1) + 0.8, 3.2, 7.2))) as figure:
-        axes, legend = figure.subplots(), {}
-        for label, spans, colour, width, order in (
-            ("contact", [span._listed.places for span in placed if span.contact], DANGER, 4.5, 5),
-            ("marginal", [span._listed.places for span in placed if span.status == "marginal"], DOUBT, 3.4, 4),
-            ("not screened", [places for places, _ in _unscreened(result) if places], INK, 1.2, 2),
-            ("left out", [line.places for line in inventory.left_out if len(line.places) > 1], NO_RESULT, 1.2, 1),
-        ):
-            if spans:
-                style = {"linestyle": ":"} if label == "not screened" else {}
-                _draw(axes, spans, colour, width * thin, order, **style)
-                legend[label] = Line2D([], [], color=colour, linewidth=width, **style)  # type: ignore[arg-type]
+    drawn, system = _Map(inventory), inventory.conditions.units
+    with new_figure(drawn.height) as figure:
+        axes = figure.subplots()
+        drawn.add(axes, "left out", (one.places for one in inventory.left_out if len(one.places) > 1), NO_RESULT, 1.2)
+        drawn.add(axes, "not screened", (places for places, _ in _unscreened(result)), INK, 1.2, linestyle=":")
         if clear := [span for span in placed if span.status == "clear"]:
             margins = shown([span.margin for span in clear], "distance", system)
             scale = matplotlib.cm.ScalarMappable(Normalize(0, margins.max()), _MARGINS)
-            _draw(axes, [span._listed.places for span in clear], scale.to_rgba(margins), 2.2 * thin, 3)
+            places, order = [span._listed.places for span in clear], 1 + len(axes.collections)
+            _draw(axes, places, scale.to_rgba(margins), 2.2 * drawn.thin, order)
             figure.colorbar(scale, ax=axes, label=labelled("Margin of a clear span", "distance", system), shrink=0.7)
-        axes.update_datalim(everywhere)
-        axes.set_aspect(1 / squeeze, adjustable="datalim")
-        axes.autoscale_view()
-        _number_worst(axes, result, max(across, up), squeeze)
-        axes.ticklabel_format(style="plain")
-        axes.locator_params(nbins=6)
-        axes.set(xlabel="Longitude", ylabel="Latitude") if inventory.is_geographic else axes.set(xlabel="x", ylabel="y")
-        if legend:
-            legend_above(figure, legend)
-        missing = len(inventory.rows) - sum(bool(row.places) for row in inventory.rows)
-        note = f" {missing:,} row(s) have no coordinates, and are not shown." if missing else ""
-        return picture(figure, f"Each span by its worst fault. Numbers are ranks.{note}")
+        drawn.add(axes, "cleared by work", (span._listed.places for span in clear if span.id in worked), SPACER, 4.5)
+        for status, colour, width in (("marginal", DOUBT, 3.4), ("contact", DANGER, 4.5)):
+            drawn.add(axes, status, (span._listed.places for span in placed if span.status == status), colour, width)
+        worst = (span._listed.places for span in result.spans[:_NUMBERED] if span.status != "clear")
+        return drawn.finished(figure, axes, worst, "Each span by its worst fault.")
 
 
-def _number_worst(axes: Axes, result: ScreenResult, extent: float, squeeze: float) -> None:
-    """But for one that would cover another's number."""
-    taken: list[Any] = []
-    for rank, span in enumerate(result.spans[:_NUMBERED], start=1):
-        if span._listed.places and span.status != "clear":
-            middle = np.mean(span._listed.places, axis=0)
-            if all(math.hypot(*(middle - other) * (squeeze, 1)) > 0.03 * extent for other in taken):
-                taken.append(middle)
-                box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
-                axes.annotate(str(rank), middle, (6, 6), textcoords="offset points", weight="bold", bbox=box, zorder=6)
+def marked_map(inventory: Inventory, marked: Sequence[tuple[Listed, float]]) -> Picture | None:
+    """Of these rows, each with its likelihood, the likeliest first."""
+    if not any(row.places for row, _ in marked):
+        return None
+    drawn = _Map(inventory)
+    with new_figure(drawn.height) as figure:
+        axes = figure.subplots()
+        drawn.add(axes, "other lines", (row.places for row in inventory.rows), NO_RESULT, 1.6)
+        drawn.add(axes, "less likely", (row.places for row, chance in marked if chance < _LIKELY), DOUBT, 4.5)
+        drawn.add(
+            axes, f"{_LIKELY:.0%} or more", (row.places for row, chance in marked if chance >= _LIKELY), DANGER, 6
+        )
+        return drawn.finished(figure, axes, (row.places for row, _ in marked[:_NUMBERED]), "The spans to look at.")
 
 
 def geojson(result: ScreenResult) -> dict[str, Any]:

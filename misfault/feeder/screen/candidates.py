@@ -47,7 +47,8 @@ class Candidates:
 
     def fault(self, index: int) -> Fault:
         count = np.count_nonzero(self.faults.durations[index])
-        durations, pauses, phasors = (values[index, :count] for values in self.faults[:3])
+        shots, faults = np.s_[index, :count], self.faults
+        durations, pauses, phasors = faults.durations[shots], faults.pauses[shots], faults.phasors[shots]
         return self.ladders[int(self.numbers[index])].fault(float(self.levels[index]), durations, pauses, phasors)
 
     def origin(self, index: int) -> Origin:

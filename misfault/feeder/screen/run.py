@@ -19,7 +19,7 @@ from misfault.swing.result import FORMAT
 from misfault.units import show
 
 STATUSES = ("contact", "marginal", "clear")
-_MOST_EXACT = 200  # distinct spans; with more, a clear one has the figures of the lanes
+_MOST_THOROUGH = 200
 _BATCH = 8
 
 
@@ -42,6 +42,10 @@ class _ScreenJob:
     def __call__(self, batch: int) -> Any:
         spans = self.spans[batch * _BATCH : (batch + 1) * _BATCH]
         return [examine(span, self.conditions, self.care) for span in spans]
+
+
+def care_for(distinct_spans: int) -> Care:
+    return Care(is_thorough=distinct_spans <= _MOST_THOROUGH)
 
 
 def examine_all(
@@ -292,10 +296,10 @@ def run_screen(
     conditions, topology = inventory.conditions, Topology(inventory.rows)
     rows = {place: row for place, row in enumerate(inventory.rows) if only is None or row.row in only}
     distinct = dict.fromkeys(row.span for row in rows.values() if row.span)
-    is_exact = len(distinct) <= _MOST_EXACT
-    findings = {span: known[span] for span in distinct if span in known} if known and not is_exact else {}
+    care = care_for(len(distinct))
+    findings = {span: known[span] for span in distinct if span in known} if known and not care.is_thorough else {}
     wanted = [span for span in distinct if span not in findings]
-    findings |= examine_all(wanted, conditions, "exact" if is_exact else "usual", runner)
+    findings |= examine_all(wanted, conditions, care, runner)
     spans, rejected, exposed = [], [], {}
     for place, row in rows.items():
         found = findings[row.span] if row.span else Finding(row.reason)

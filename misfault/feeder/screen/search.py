@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,13 +23,30 @@ from misfault.swing.result import Result
 from misfault.swing.result_cautions import spare_margins
 from misfault.swing.simulation import simulate_from
 
-# "exact" gives the figures that `run` gives. "hasty" only tells whether the span is clear, and if not, in which fault.
-Care = Literal["exact", "usual", "hasty"]
-
-_MOST_CONFIRMATIONS = 5
-_MOST_FULL_RUNS = {"flexible": 24, "rigid": 1000}
+_MOST_FULL_RUNS, _MOST_RIGID_RUNS = 40, 1000
+_METRES_A_RUN = 4.0  # in a large screen, since a shorter span takes shorter steps
 _BETWEEN = 0.04  # of the distance closed: what a run must keep in hand for the currents next to its own
 _ANSWERED = (*DOUBTS, "unsettled", "chaotic", "thin", "reclose-timing")
+
+
+class Care(NamedTuple):
+    """A thorough search spends more on the full model, and gives the figures that `run` gives.
+
+    A hasty one only tells whether the span is clear, and if not, in which fault.
+    """
+
+    is_thorough: bool = True
+    is_hasty: bool = False
+
+    @property
+    def is_exact(self) -> bool:
+        return self.is_thorough and not self.is_hasty
+
+    def spread(self, ordered: list[int]) -> list[int]:
+        """The first, and a few more at ever wider steps, since neighbours would only fail alike."""
+        if len(ordered) <= (count := 5 if self.is_thorough else 3):
+            return ordered
+        return [ordered[max(int((step / count) ** 2 * len(ordered)), step)] for step in range(count)]
 
 
 class _Search:
@@ -44,7 +61,7 @@ class _Search:
     def simulate(self, span: Span, index: int) -> Result:
         self.full_runs += 1
         case = self.conditions.case(span, self.sweep.near.fault(index))
-        return simulate_from(case, at_rest(case), quickly=self.care != "exact")
+        return simulate_from(case, at_rest(case), quickly=not self.care.is_exact)
 
     def touches(self, index: int) -> bool:
         """By the full model."""
@@ -72,7 +89,7 @@ class _Search:
             faults.durations > 0, np.cumsum(faults.durations + faults.pauses, 1) - faults.durations, np.inf
         )
         order = np.lexsort((times.round(2), (starts < times[:, None]).sum(axis=1), -self.touching))
-        return _spread(order[: np.count_nonzero(self.touching)].tolist())
+        return self.care.spread(order[: np.count_nonzero(self.touching)].tolist())
 
     def confirmed(self, faults: Iterable[int]) -> int | None:
         return next((index for index in faults if self.touches(index)), None)
@@ -84,17 +101,21 @@ class _Search:
             self.doubts.add("in-plane")
         if "flexible" in self.models and cable.tightest.max() > self.lanes.tightest:
             yield int(cable.tightest.argmax())
-        order, most = np.argsort(self.least("margin"), kind="stable"), _MOST_FULL_RUNS[self.models[-1]]
-        if self.lanes.is_odd or is_open.sum() > most:
+        most = _MOST_FULL_RUNS if self.care.is_thorough else min(self.span.length // _METRES_A_RUN, _MOST_FULL_RUNS)
+        order = np.argsort(self.least("margin"), kind="stable")
+        if self.lanes.is_odd or is_open.sum() > (most if "flexible" in self.models else _MOST_RIGID_RUNS):
             self.doubts.add("odd" if self.lanes.is_odd else "untried")
-        for index in order[is_open[order] | self.lanes.is_odd][: _MOST_CONFIRMATIONS if self.doubts else most].tolist():
+        order = order[is_open[order] | self.lanes.is_odd].tolist()
+        if self.doubts:  # it is not clear, so more runs could only turn it into a contact
+            order = self.care.spread(order) if self.care.is_exact or self.lanes.is_odd else []
+        for index in order:
             yield index
             if "flexible" not in self.models and cable.spare[index] <= 0:
                 self.doubts.add("in-plane")
 
     def witness(self) -> tuple[int, list[float]] | None:
         found = leads(self.span, self.conditions, self.sweep, self.models)
-        if self.care == "hasty":
+        if self.care.is_hasty:
             seen = []
             for lead in found:
                 if lead.touches:
@@ -102,7 +123,7 @@ class _Search:
                 seen.append(lead)
             found = iter(seen)
         ordered = sorted(found)
-        for place in _spread(list(range(len(ordered)))):
+        for place in self.care.spread(list(range(len(ordered)))):
             _, index, sags, touches = ordered[place]
             try:
                 if self.simulate(self.span.with_sags(sags), index).contact:
@@ -117,20 +138,20 @@ class _Search:
             return Finding("No fault current is available for any fault between its wires")
         sweep = self.sweep = Sweep(self.ladders, self.lanes, self.models)
         for is_refined in (False, True):
-            if is_refined or self.care == "exact":
+            if is_refined or self.care.is_exact:
                 sweep.refine(sweep.runs["flexible"].spare <= 0)
-            if self.care == "hasty" and self.touching.any():
+            if self.care.is_hasty and self.touching.any():
                 return Finding(worst=Told.of(sweep.near, self.surest()[0]), contact=True)
             if (contact := self.confirmed(self.surest())) is not None:
                 return self.finding(contact)
             self.doubts |= {"grazing"} if self.touching.any() else set()
-            if self.care == "exact":
+            if self.care.is_exact:
                 break
         witness, closest = self.witness(), int(self.least("margin").round(4).argmin())
-        if self.care == "hasty" and witness:
+        if self.care.is_hasty and witness:
             return Finding(worst=Told.of(sweep.near, witness[0]), contact=True)
         unsettled = self.unsettled() if not witness else [closest] * bool(self.least("margin")[closest] < PROOF_MARGIN)
-        if (contact := self.confirmed([*unsettled, *[closest] * (self.care == "exact")])) is not None:
+        if (contact := self.confirmed([*unsettled, *[closest] * (self.care.is_exact)])) is not None:
             return self.finding(contact)
         if self.failure:
             return Finding(self.failure)
@@ -182,15 +203,7 @@ class _Search:
         )
 
 
-def _spread(ordered: list[int]) -> list[int]:
-    """The first, and a few more at ever wider steps, since neighbours would only fail alike."""
-    if len(ordered) <= _MOST_CONFIRMATIONS:
-        return ordered
-    shares = np.linspace(0, 1, _MOST_CONFIRMATIONS + 1)[:-1] ** 2
-    return [ordered[max(int(share * len(ordered)), step)] for step, share in enumerate(shares.tolist())]
-
-
-def examine(span: Span, conditions: Conditions, care: Care = "exact") -> Finding:
+def examine(span: Span, conditions: Conditions, care: Care) -> Finding:
     try:
         return _Search(span, conditions, care).decide()
     except InputError as error:

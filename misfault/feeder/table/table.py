@@ -56,7 +56,7 @@ _NEEDED = (
 )
 
 
-def _roles(columns: list[Column], settings: Settings) -> dict[str, list[Column]]:
+def column_roles(columns: list[Column], settings: Settings) -> dict[str, list[Column]]:
     found: dict[str, list[Column]] = {}
     for role, heading in settings.columns.items():
         wanted = columns_of(Row(0, [heading or "?"]))[0]
@@ -82,7 +82,7 @@ def _roles(columns: list[Column], settings: Settings) -> dict[str, list[Column]]
 
 def load_sheet(path: Path, settings: Settings) -> Sheet:
     def is_header(columns: list[Column]) -> bool:
-        roles = _roles(columns, settings)
+        roles = column_roles(columns, settings)
         return len(roles) > 2 or (len(roles) == 2 and bool({"id", "length"} & set(roles)) and len(columns) < 4)
 
     return read_sheet(path, is_header, _WANTED, has_labels=True, encoding=settings.encoding, logs_warnings=False)
@@ -112,7 +112,7 @@ def _column_problems(sheet: Sheet, roles: dict[str, list[Column]], settings: Set
 
 class _Reader:
     def __init__(self, sheet: Sheet, settings: Settings) -> None:
-        found = _roles(columns_of(sheet.header), settings)
+        found = column_roles(columns_of(sheet.header), settings)
         refuse(_column_problems(sheet, found, settings))
         self.sheet, self.settings, self.roles = sheet, settings, {role: columns[0] for role, columns in found.items()}
         places = [column.place for role, column in self.roles.items() if ROLES[role].is_number]

@@ -1,13 +1,14 @@
 """Many faults of one span: which the bound rules out, and what the others do, on meshes from coarse to fine."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from misfault.runtime.compiled import Floats
 from misfault.runtime.lanes import new_lanes
-from misfault.swing.case import Case
+from misfault.swing.case import Case, shots_of
 from misfault.swing.lanes import motion, ruling_out
 from misfault.swing.lanes.pushes import Faults
 from misfault.swing.lanes.strung import PROOF_MARGIN, Strung, mean_slope, string
@@ -55,6 +56,18 @@ class Runs(NamedTuple):
     pair: np.ndarray
     time: Floats
     tightest: Floats  # over the tension at rest
+
+
+def faults_of(case: Case, scales: Sequence[float] = (1.0,)) -> Faults:
+    """A case's own fault, with its current times each of these."""
+    starts, ends, phasors = (np.array(values) for values in zip(*shots_of(case), strict=True))
+    durations, pauses = (
+        np.tile(times, (len(scales), 1)) for times in (ends - starts, starts - np.append(0, ends[:-1]))
+    )
+    x_over_r = np.full(len(scales), float(case.fault.x_over_r))
+    return Faults(
+        durations, pauses, np.multiply.outer(scales, phasors.astype(complex)), x_over_r, float(case.frequency)
+    )
 
 
 def _new_work(span: Strung, shots: int) -> motion.Work:
@@ -124,6 +137,11 @@ class LaneSpan:
         if halvings < _HALVINGS and (again := facts[motion.OUTCOME] == motion.TOO_FAST).any():
             facts[:, again], by_pair[:, again] = self.moved(faults.chosen(again), mesh, halvings + 1)
         return facts, by_pair
+
+    def closings(self, faults: Faults, mesh: Mesh) -> Floats:
+        """(faults, pairs): the share of each gap that is closed, which is 1 in a contact."""
+        resting, distances = self.rest.distances, self.moved(faults, mesh)[1][motion.DISTANCE]
+        return np.asarray(((resting - distances) / (resting - self.rest.contact_distances)).clip(0, 1))
 
     def run(self, faults: Faults, mesh: Mesh) -> Runs:
         facts, by_pair = self.moved(faults, mesh)

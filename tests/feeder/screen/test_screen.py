@@ -136,5 +136,5 @@ def test_a_cluster_gives_the_same_result():
 
 def test_a_weaker_fault_is_run_where_the_strongest_only_snaps_the_wire_taut():
     """At 7,660 A the wires stay 0.2 m apart. At about 6,000 to 7,000 A they graze or touch."""
-    found = run.examine(screen_search.random_span(1117, 7660), screen_search.CONDITIONS)
+    found = run.examine(screen_search.random_span(1117, 7660), screen_search.CONDITIONS, run.Care())
     assert found.status != "clear" and (found.witness or found.worst).summary.current < 7200

@@ -1,0 +1,1 @@
+"""Which spans a slap that a relay saw could have been in."""

@@ -1,0 +1,174 @@
+"""Finding the plan. Whatever has not been seen to fail is taken to work, the cheapest such choice is tried, and so on.
+
+So the first choice that holds is the cheapest of all, though few have been tried.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from misfault.batch.runner import Runner
+from misfault.faults.devices import Device, race
+from misfault.faults.fault import listed
+from misfault.feeder.plan.choice import GIVEN_UP, Choice, Programme, Scope, Settings
+from misfault.feeder.plan.device_options import Adjustable, Option
+from misfault.feeder.plan.works import NO_WORK, sizes
+from misfault.feeder.screen.alterations import altered
+from misfault.feeder.screen.finding import Finding
+from misfault.feeder.screen.ladders import unit_phasors
+from misfault.feeder.screen.run import ScreenResult, care_for, examine_all, run_screen
+from misfault.feeder.screen.spans import Alteration, Span, Zone
+from misfault.feeder.table.loaded import Loaded
+
+# The search settles for the best settings so far after trying so many spans, and so many for each that the feeder has.
+_LEAST_EFFORT, _EFFORT_PER_SPAN = 5000, 2
+_EFFORT_TO_RETIME = 50
+
+
+class Planned(NamedTuple):
+    """`works` are by a row's place. No plan could cost less than `least_cost`."""
+
+    options: list[Option]
+    works: dict[int, tuple[str, Alteration]]
+    least_cost: float
+    loaded: Loaded
+    after: ScreenResult
+
+
+def _with_devices(span: Span, devices: Mapping[str, Device]) -> Span:
+    """Without the listed faults, which only a model can time again. So it may be clear when the span is not."""
+
+    def retimed(zone: Zone) -> Zone:
+        return zone._replace(timing=tuple(devices.get(one.name, one) for one in zone.devices) or zone.timing)
+
+    return span._replace(zones=tuple(map(retimed, span.zones)), carried=())
+
+
+class Search:
+    def __init__(
+        self,
+        loaded: Loaded,
+        before: ScreenResult,
+        devices: Mapping[str, Adjustable],
+        retimed: Callable[[list[Option]], Loaded],
+        runner: Runner | None,
+    ) -> None:
+        self.before, self.retimed, self.rules = before, retimed, loaded.settings.plan
+        self.runner, self.conditions = runner and replace(runner, journal=None), loaded.inventory.conditions
+        self.numbers, self.options = (
+            {name: at for at, name in enumerate(devices)},
+            [one.options for one in devices.values()],
+        )
+        counts = [before._topology.span_count(place) for place in range(len(loaded.inventory.rows))]
+        self.programme = Programme([[one.severity for one in own] for own in self.options], self.rules.costs, counts)
+        self.loaded, self.places = {(0,) * len(devices): loaded}, sorted(span._place for span in before.spans)
+        self.findings = dict(before._findings)
+        self.spoilers: set[tuple[Settings, int, Alteration]] = set()  # that held alone, and not in the whole plan
+        self.effort, self.care = 0, care_for(len(before._findings))._replace(is_hasty=True)
+
+    def chosen(self, settings: Settings) -> list[Option]:
+        return [own[option] for own, option in zip(self.options, settings, strict=True)]
+
+    def spans(self, settings: Settings, places: Iterable[int]) -> dict[int, Span]:
+        if settings in self.loaded:
+            rows = self.loaded[settings].inventory.rows
+            return {place: span for place in places if (span := rows[place].span)}
+        rows, devices = self.before._inventory.rows, {one.device.name: one.device for one in self.chosen(settings)}
+        return {place: _with_devices(span, devices) for place in places if (span := rows[place].span) and span.zones}
+
+    def scope(self, settings: Settings, span: Span, found: Finding | None) -> Scope:
+        """A fault fails just the same with any options that time it just the same."""
+        told = found and (found.witness or (found.worst if found.contact else None))
+        if not told or told.phasors is not None:
+            timing = {one.name for zone in span.zones for one in zone.devices}
+            matter = (at for name, at in self.numbers.items() if name in timing or span.carried or found is None)
+            return {at: frozenset([settings[at]]) for at in matter}
+        fault, scope = told.summary, {}
+        chain = next(zone.devices for zone in span.zones if zone.nearest == told.device)
+        in_ground = unit_phasors(fault.type, span.names, span.neutral_share, fault.x_over_r)[2]
+        seen = listed(fault.current)[0], in_ground, self.conditions.frequency
+        for link, at in ((link, self.numbers[one.name]) for link, one in enumerate(chain) if one.name in self.numbers):
+            others = ((*chain[:link], one.device, *chain[link + 1 :]) for one in self.options[at])
+            alike = [option for option, other in enumerate(others) if race(other, *seen) == race(chain, *seen)]
+            scope[at] = frozenset([settings[at], *alike])
+        return {at: alike for at, alike in scope.items() if len(alike) < len(self.options[at])}
+
+    def trial(self, choice: Choice, places: Iterable[int]) -> dict[int, Alteration] | None:
+        """The least size of each row's work that clears it. If one has none, that is ruled out, and this gives None."""
+        kinds, settings, works, has_failed = choice.kinds, choice.settings, {}, False
+        spans = self.spans(settings, (place for place in places if kinds.get(place) != GIVEN_UP))
+        limit, scopes = self.rules.tension_limit, {place: dict[int, frozenset[int]]() for place in spans}
+        left = {place: sizes(kinds.get(place, NO_WORK), span, self.conditions, limit) for place, span in spans.items()}
+        while left:
+            tried = {place: altered(spans[place], own[0]) for place, own in left.items() if own}
+            new = [span for span in dict.fromkeys(tried.values()) if span not in self.findings]
+            self.findings |= examine_all(new, self.conditions, self.care, self.runner)
+            self.effort += len(new)
+            for place, own in list(left.items()):
+                if not own:
+                    self.programme.rule_out(place, kinds.get(place, NO_WORK), scopes[place])
+                    has_failed = True
+                    del left[place]
+                    continue
+                found = None if (settings, place, own[0]) in self.spoilers else self.findings[tried[place]]
+                if found and found.status == "clear":
+                    works[place] = left.pop(place)[0]
+                    continue
+                for device, options in self.scope(settings, tried[place], found).items():
+                    scopes[place][device] = scopes[place].get(device, options) & options
+                own.pop(0)
+        return None if has_failed else works
+
+    def sharing_a_pole(self, place: int) -> Iterable[tuple[int, str]]:
+        """The other rows, each with the end of it that does."""
+        topology = self.before._topology
+        yield from ((child, "wider_start") for child in topology.children.get(place, ()))
+        if (parent := topology.parents[place]) >= 0:
+            yield parent, "wider_end"
+            yield from ((other, "wider_start") for other in topology.children[parent] if other != place)
+
+    def screened(self, choice: Choice, works: dict[int, Alteration]) -> tuple[Loaded, ScreenResult] | None:
+        """With all the work done, and wider poles on the spans next to them too. None if that spoils any span."""
+        whole, widened_by = {place: work for place, work in works.items() if any(work)}, dict[int, list[int]]()
+        for place, work in ((place, work) for place, work in works.items() if work.wider_start):
+            for other, end in self.sharing_a_pole(place):
+                own = whole.get(other, Alteration())
+                whole[other] = own._replace(**{end: max(getattr(own, end), work.wider_start)})
+                widened_by.setdefault(other, []).append(place)
+        loaded = self.loaded[choice.settings].altered(whole)
+        known = {span: found for span, found in self.findings.items() if found.status == "clear"}
+        is_same = not whole and not any(choice.settings)
+        after = (
+            self.before if is_same else run_screen(loaded.inventory, self.runner, known | dict(self.before._findings))
+        )
+        spoiled = works.keys() - {span._place for span in after.spans if span.status == "clear"}
+        for place in (cause for one in spoiled for cause in widened_by.get(one, [one])):
+            self.spoilers.add((choice.settings, place, works[place]))
+        return None if spoiled else (loaded, after)
+
+    def run(self) -> Planned:
+        visited, settled, least_cost = dict[Settings, None](), None, 0.0
+        most_effort = _LEAST_EFFORT + _EFFORT_PER_SPAN * len(self.before._findings)
+        while True:
+            if settled is None:
+                choice = self.programme.cheapest()
+                least_cost, visited[choice.settings] = choice.cost, None
+                if self.effort > most_effort:
+                    tried = [self.programme.with_settings(one) for one in visited if one != choice.settings]
+                    settled = min(
+                        tried or [choice], key=lambda one: ([*one.kinds.values()].count(GIVEN_UP), one.cost)
+                    ).settings
+            if settled is not None:
+                choice = self.programme.with_settings(settled)
+            if choice.settings not in self.loaded:
+                if self.trial(choice, choice.kinds) is None:
+                    continue
+                self.loaded[choice.settings] = self.retimed(self.chosen(choice.settings))
+                self.effort += _EFFORT_TO_RETIME
+            # Those that have failed before are the likeliest to fail, and are few.
+            if self.trial(choice, choice.kinds) is None or (works := self.trial(choice, self.places)) is None:
+                continue
+            if outcome := self.screened(choice, works):
+                done = {place: (choice.kinds[place], work) for place, work in works.items() if any(work)}
+                changed = [option for option in self.chosen(choice.settings) if option.entries]
+                return Planned(changed, done, min(least_cost, choice.cost), *outcome)
