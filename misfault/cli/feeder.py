@@ -23,7 +23,7 @@ def plan(
     """Find the cheapest settings, spacers, sags and framing that clear a feeder."""
     from misfault.feeder.report.plan_report import PLANNED
 
-    folder, chosen = output.folder(f"{spans.stem}-plan"), model and model.value
+    folder, chosen = output.folder(f"{spans.stem}-plan"), model.value if model else None
     if folder and (folder / PLANNED).exists() and spans.exists() and (folder / PLANNED).samefile(spans):
         terminal.refuse_to_replace([folder / PLANNED], "It is the table being planned, so choose another --out")
     running.deliver(

@@ -53,6 +53,7 @@ class Bench:
             for conductor in range(self.phase_counts[name])
             if engine.element(name).IsOpen(terminal + 1, conductor + 1)
         )
+        engine.converges("solve")  # a line that was open in an earlier study has its admittances again only then
         cut = {site.inside[0] for site in request.sites if site.inside and site.share}
         self.impedances = {name: self._series_impedance(name) for name in cut}
         self.moved: dict[End, End] = {}

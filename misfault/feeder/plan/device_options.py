@@ -147,10 +147,14 @@ class _Chooser:
         new = replace(phase, instantaneous=pickup)
         if not phase.instantaneous:
             new = replace(new, instantaneous_delay=_INSTANT)
-            entries.append(Entry("its delay", "-", f"{_INSTANT} s", ("instantaneous_delay",), f"{_INSTANT} s"))
+            entries.append(
+                Entry("instantaneous delay", "-", f"{_INSTANT} s", ("instantaneous_delay",), f"{_INSTANT} s")
+            )
         if not is_in_all:
             new = replace(new, instantaneous_shots=limits.MOST_SHOTS)
-            entries.append(Entry("its shots", str(phase.instantaneous_shots), "all", ("instantaneous_shots",), None))
+            entries.append(
+                Entry("instantaneous shots", str(phase.instantaneous_shots), "all", ("instantaneous_shots",), None)
+            )
         yield Option(replace(option.device, phase=new), (*option.entries, *entries), option.severity + 2)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from misfault.feeder.plan.device_options import Adjustable, Option
+from misfault.feeder.plan.device_options import Adjustable, Entry, Option
 from misfault.feeder.plan.search import Planned
 from misfault.feeder.plan.works import description
 from misfault.feeder.screen.run import ScreenedSpan, ScreenResult
@@ -83,9 +83,10 @@ def _timing(span: ScreenedSpan) -> set[str]:
 
 
 def _setting_text(option: Option) -> str:
-    return "Change " + "; ".join(
-        f"{one.label} from {one.old} to {one.new}".replace("from - ", "") for one in option.entries
-    )
+    def words(entry: Entry) -> str:
+        return f"{entry.label} to {entry.new}" + f" (now {entry.old})" * (entry.old != "-")
+
+    return f"Set the {', '.join(map(words, option.entries))}"
 
 
 class _Order:

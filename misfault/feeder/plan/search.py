@@ -96,7 +96,12 @@ class Search:
     def trial(self, choice: Choice, places: Iterable[int]) -> dict[int, Alteration] | None:
         """The least size of each row's work that clears it. If one has none, that is ruled out, and this gives None."""
         kinds, settings, works, has_failed = choice.kinds, choice.settings, {}, False
-        spans = self.spans(settings, (place for place in places if kinds.get(place) != GIVEN_UP))
+        spans = self.spans(settings, places := [place for place in places if kinds.get(place) != GIVEN_UP])
+        for place in (place for place in places if settings in self.loaded and place not in spans):
+            self.programme.rule_out(
+                place, kinds.get(place, NO_WORK), {at: frozenset([one]) for at, one in enumerate(settings)}
+            )
+            has_failed = True  # with these settings, its row cannot be screened
         limit, scopes = self.rules.tension_limit, {place: dict[int, frozenset[int]]() for place in spans}
         left = {place: sizes(kinds.get(place, NO_WORK), span, self.conditions, limit) for place, span in spans.items()}
         while left:

@@ -13,13 +13,15 @@ ASSUMPTIONS = Bullets((
     "A likelihood is a span's share among all the spans. It supposes that there was a slap.",
     "Look for pitting and burn marks on both wires of the pair, near the middle of the span.",
 ))  # fmt: skip
-_MOST_LISTED = 15
+_MOST_LISTED, _WORTH_NAMING = 15, 0.01
 
 
 def findings(result: LocateResult) -> list[Block]:
-    first = [one for one in result.candidates if one.section == 1]
-    chance, ids = sum(one.likelihood for one in first), some([one.id for one in first], 3)
-    sentence = f"Look first at {ids}, with a likelihood of {chance:.0%}{' together' * (len(first) > 1)}."
+    best = result.candidates[0]
+    beside = [one for one in result.candidates[1:] if one.section == best.section]
+    sentence = f"Look first at {best.id}, whose likelihood is {best.likelihood:.0%}."
+    if (more := sum(one.likelihood for one in beside)) >= _WORTH_NAMING:
+        sentence += f" The spans near it add {more:.0%}: {some([one.id for one in beside], 3)}."
     columns = {
         "Rank": "number", "Span": None, "Section": "number", "Likelihood": "number", "Pair": None,
         "Gap closed": "number", "Available current": "current",

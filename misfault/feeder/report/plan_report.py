@@ -61,11 +61,10 @@ def _risk(result: PlanResult) -> Iterator[Block]:
     before, counts = result.before, Counter(span.status for span in result.before.spans)
     marginal = f", and {counts['marginal']:,} more could" * bool(counts["marginal"])
     touching = f"A fault can swing the wires of {_counted(counts['contact'], 'span')} into each other{marginal}."
-    grouped = f"They lie in {_counted(len(before.sections), 'section')}" + ", of which these are the worst" * (
-        len(before.sections) > _MOST_SECTIONS
-    )
+    grouped = f"The spans at risk lie in {len(before.sections):,} sections." * (len(before.sections) > 1)
+    grouped += " These are the worst." * (len(before.sections) > _MOST_SECTIONS)
     yield Heading("What is at risk")
-    yield Paragraph(" ".join(filter(None, [touching, exposure_sentence(before), f"{grouped}."])))
+    yield Paragraph(" ".join(filter(None, [touching, exposure_sentence(before), grouped])))
     yield sections_table(before, _MOST_SECTIONS)
 
 

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,10 @@ class _Search:
     def simulate(self, span: Span, index: int) -> Result:
         self.full_runs += 1
         case = self.conditions.case(span, self.sweep.near.fault(index))
-        return simulate_from(case, at_rest(case), quickly=not self.care.is_exact)
+        rest = at_rest(case)
+        if span.spacers:  # the full model would take a minute to ring it down, so it only looks for a contact
+            rest = replace(rest, last_time=rest.run_time)
+        return simulate_from(case, rest, quickly=not self.care.is_exact)
 
     def touches(self, index: int) -> bool:
         """By the full model."""
@@ -102,10 +106,11 @@ class _Search:
         if "flexible" in self.models and cable.tightest.max() > self.lanes.tightest:
             yield int(cable.tightest.argmax())
         most = _MOST_FULL_RUNS if self.care.is_thorough else min(self.span.length // _METRES_A_RUN, _MOST_FULL_RUNS)
-        order = np.argsort(self.least("margin"), kind="stable")
+        most *= not self.span.spacers
+        closest = np.argsort(self.least("margin"), kind="stable")
         if self.lanes.is_odd or is_open.sum() > (most if "flexible" in self.models else _MOST_RIGID_RUNS):
             self.doubts.add("odd" if self.lanes.is_odd else "untried")
-        order = order[is_open[order] | self.lanes.is_odd].tolist()
+        order = closest[is_open[closest] | self.lanes.is_odd].tolist()
         if self.doubts:  # it is not clear, so more runs could only turn it into a contact
             order = self.care.spread(order) if self.care.is_exact or self.lanes.is_odd else []
         for index in order:
@@ -151,13 +156,17 @@ class _Search:
         if self.care.is_hasty and witness:
             return Finding(worst=Told.of(sweep.near, witness[0]), contact=True)
         unsettled = self.unsettled() if not witness else [closest] * bool(self.least("margin")[closest] < PROOF_MARGIN)
-        if (contact := self.confirmed([*unsettled, *[closest] * (self.care.is_exact)])) is not None:
+        is_shown_in_full = self.care.is_exact and not self.span.spacers
+        if (contact := self.confirmed([*unsettled, *[closest] * is_shown_in_full])) is not None:
             return self.finding(contact)
         if self.failure:
             return Finding(self.failure)
         results = {index: result for index, result in self.results.items() if result}
         for result in results.values():
-            self.doubts |= result._cautions.keys() & DOUBTS.keys() - {"in-plane"}
+            self.doubts |= result._cautions.keys() & DOUBTS.keys() - {
+                "in-plane",
+                *["unproved"] * len(self.span.spacers),
+            }
             if min(min(spare_margins(one._rest, one._swing, _BETWEEN)) for one in result.models.values()) < 0:
                 self.doubts.add("grazing")
         found = self.finding(

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from misfault import limits, units
+from misfault import limits
 from misfault.errors import Problem, refuse
 from misfault.faults.fault import faulted_wires, listed
 from misfault.faults.files.case_record import read_case_record
 from misfault.feeder.locate.event import Event, recorded_event
 from misfault.feeder.screen.spans import PHASE_NAMES
+from misfault.feeder.table.columns import ROLES, Cell
 from misfault.files.source import Source
 
 _QUANTITIES = {
@@ -30,10 +31,9 @@ def typed_values(texts: Mapping[str, str | None], frequency: float) -> dict[str,
     values, problems = dict[str, Any](texts), []
     for key, quantity in _QUANTITIES.items():
         if text := texts[key]:
-            items = units.split_list(text) if key in ("duration", "reclose") else [text]
+            cell = Cell(text.strip() or "?", "", frequency)
             try:
-                read = [quantity.read(item, frequency).value for item in items]
-                values[key] = read if key in ("duration", "reclose") else read[0]
+                values[key] = ROLES[key].read(cell) if key in ("duration", "reclose") else cell.value(quantity)
             except ValueError as error:
                 problems.append(Problem(option_name(key), str(error), f'"{text}"'))
     refuse(problems)

@@ -35,7 +35,7 @@ RIGID = Mesh(6, 0.25, 3, 0.12, 0.0, 1.1, is_rigid=True)
 COARSE = Mesh(6, 0.5, 1, 0.5, 1.0, 1.3)
 MEDIUM = Mesh(12, 0.45, 3, 0.15, 0.5, 1.12)
 FINE = Mesh(24, 0.4, 3, 0.08, 0.2, 1.08)
-_ERROR_PER_TENSION, _SPACER_ERROR = 0.03, 0.45
+_ERROR_PER_TENSION, _SPACER_ERROR = 0.03, 0.35
 _NEARLY_SLACK = 0.2  # of the tension at rest
 # A span whose slope, sag or skew is some times these shares of its length has so many times the error.
 _STEEP, _DEEP, _SKEW = 0.2, 0.04, 0.1
