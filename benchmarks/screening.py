@@ -1,9 +1,8 @@
-"""`misfault screen` as a whole process, with both models and its reports.
+"""`misfault screen` and `misfault plan` as whole processes, with both models and their reports.
 
-python -m benchmarks.screening [MASTER.dss]
+python -m benchmarks.screening [ROWS OF A TABLE | MASTER.dss]...
 """
 
-import json
 import random
 import sys
 import tempfile
@@ -13,15 +12,14 @@ from pathlib import Path
 from benchmarks.timing import baseline_seconds, peak_megabytes
 
 
-def timed_screen(spans: Path, baseline: float) -> float:
+def timed(command: str, spans: Path, baseline: float) -> None:
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        megabytes = peak_megabytes("screen", spans, "--out", folder)
+        megabytes = peak_megabytes(command, spans, "--out", folder)
         elapsed = time.perf_counter() - start
-        count = len(json.loads(Path(folder, "result.json").read_text(encoding="utf-8"))["spans"])
-    each = f"{elapsed / count * 1e3:.1f} ms, 1/{baseline * count / elapsed:.1f} of the baseline"
-    print(f"| {spans.name} | {count:,} | {elapsed:.0f} s | {megabytes:.0f} MB | {each} |", flush=True)
-    return elapsed
+    print(
+        f"| {command} | {spans.name} | {elapsed:.0f} s | {elapsed / baseline:,.0f} | {megabytes:.0f} MB |", flush=True
+    )
 
 
 def write_table(path: Path, count: int) -> Path:
@@ -35,17 +33,14 @@ def write_table(path: Path, count: int) -> Path:
     return path
 
 
-def main(*feeders: str) -> None:
+def main(*inputs: str) -> None:
     baseline = baseline_seconds()
-    print("| Input | Spans | Time | Memory | A span, with all its faults |\n|---|--:|--:|--:|---|")
+    print("| Command | Input | Time | Plain recursions | Memory |\n|---|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
-        tables = [write_table(Path(folder, f"{count}.csv"), count) for count in (10, 1000, 3000, 10_000)]
-        start, few, _, many = (timed_screen(table, baseline) for table in tables)
-    for feeder in feeders:
-        timed_screen(Path(feeder), baseline)
-    print(
-        f"\nTen times the spans: {many / few:.1f} times as long; {(many - start) / (few - start):.1f} without the start"
-    )
+        for name in inputs or ("1000", "10000"):
+            spans = write_table(Path(folder, f"{name}.csv"), int(name)) if name.isdecimal() else Path(name)
+            for command in ("screen",) if name.isdecimal() else ("screen", "plan"):
+                timed(command, spans, baseline)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """`misfault plan` and `misfault locate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -10,6 +10,9 @@ from misfault.cli import terminal
 from misfault.cli.options import ModelOption, Output, SettingsOption, SpansArgument
 from misfault.cli.running import Running
 from misfault.report.blocks import Paragraph
+
+if TYPE_CHECKING:
+    from misfault.swing.case import Model
 
 
 def plan(
@@ -23,7 +26,7 @@ def plan(
     """Find the cheapest settings, spacers, sags and framing that clear a feeder."""
     from misfault.feeder.report.plan_report import PLANNED
 
-    folder, chosen = output.folder(f"{spans.stem}-plan"), model.value if model else None
+    folder, chosen = output.folder(f"{spans.stem}-plan"), cast("Model | None", model and model.value)
     if folder and (folder / PLANNED).exists() and spans.exists() and (folder / PLANNED).samefile(spans):
         terminal.refuse_to_replace([folder / PLANNED], "It is the table being planned, so choose another --out")
     running.deliver(

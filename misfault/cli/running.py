@@ -38,11 +38,11 @@ class Running:
         with terminal.calculating(), terminal.progress_bar() as progress:
             if journal and journal.exists() and not self.restart:
                 terminal.say(f"Found an unfinished run in {folder}.")
-            task = progress.add_task("Batches", total=None)
+            task, stale = progress.add_task("Batches", total=None), [journal] if journal and self.restart else []
 
             def report(done: int, total: int) -> None:
-                if journal and self.restart and not done:  # only now, when the input has proved good
-                    journal.unlink(missing_ok=True)
+                if stale:  # only now, when the input has proved good
+                    stale.pop().unlink(missing_ok=True)
                 progress.update(task, completed=done, total=total)
                 terminal.tell_workbench(done=done, total=total)
 

@@ -4,6 +4,7 @@ They are single floats, and the last axis of an array holds them. Arithmetic mix
 gives 1 or 0 in each lane. numba's own loops are vectorised only where it can prove that arrays do not overlap.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -143,7 +144,7 @@ where, get, put = (fingerprinted(intrinsic(typer), typer) for typer in (_where, 
 
 def new_lanes(*shape: int) -> Singles:
     """Zeros, with the lanes as a last axis, and each set of them on a cache line of its own."""
-    count = LANES * int(np.prod(shape))
+    count = LANES * math.prod(shape)
     room = np.zeros(count + LANES, np.float32)
-    start = -room.ctypes.data % 64 // 4
+    start = -room.__array_interface__["data"][0] % 64 // 4
     return room[start : start + count].reshape(*shape, LANES)

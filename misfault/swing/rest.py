@@ -36,6 +36,7 @@ class Rest:
     last_time: float
     following: tuple[Records, ...] = ()  # the wires of each further span
     wanted_margin: float = 0.0
+    finest_mesh: float = math.inf  # elements in a span
 
 
 @kernel

@@ -23,6 +23,8 @@ RUNS = {
     "risk": "risk protected.toml",
     "fix": "fix protected.toml --margin 24in",
     "screen": "screen spans.csv",
+    "plan": "plan spans.csv",
+    "locate": "locate spans.csv --type a-b --current 3kA --duration 0.3s --second-current 5kA",
     "conductors": "conductors Tulip",
     "structures": "structures flat",
     "fields profile": "fields profile section.toml",

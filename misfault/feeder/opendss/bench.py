@@ -17,6 +17,7 @@ from misfault.runtime.compiled import Complexes
 _PROBE, _PAST_PROBE = f"{OWN}probe", f"{OWN}past"
 _MOST_ITERATIONS, _MOST_ROUNDS = 7, 8  # an odd number, so that a solution which swings to and fro is noticed
 _MOST_IF_BOLTED = 0.01  # ohms
+_NO_CURRENT = 0.01  # amperes
 NOWHERE = -1  # the channel that holds no current
 
 
@@ -59,6 +60,7 @@ class Bench:
         self.moved: dict[End, End] = {}
         self.links = {name for name in engine.names("line") if OWN in name}
         self.nodes: Nodes | None = None
+        self.idle: Complexes | None = None  # the last solution, if its fault was in a dead part and so did nothing
         self.drawn: dict[Joints, DrawnFault] = {}  # while the circuit stays as it is
         self.bus, self.others = "", list[str]()
         self.layout: dict[str, tuple[int, int]] = {}  # by element: its first channel, and its count of conductors
@@ -155,6 +157,7 @@ class Bench:
         if joints not in self.drawn:
             if not self.drawn:
                 self.engine.converges("solve")
+                self.idle = None
             self.nodes = self.nodes or Nodes(self.engine)
             self.drawn[joints] = DrawnFault(self.engine, self.nodes, self.bus, joints)
         drawn, channels = self.drawn[joints], [self.channel((name, 0), 0) for name in FAULTS[: len(joints)]]
@@ -165,7 +168,10 @@ class Bench:
             return has_converged, currents
 
         with suppress(np.linalg.LinAlgError, self.engine.error), np.errstate(all="ignore"):
+            if self.idle is not None and drawn.would_draw(BOLTED) < _NO_CURRENT:
+                return self.idle
             if (currents := _settled(steps)) is not None:
+                self.idle = currents if resistance == BOLTED and np.abs(drawn.currents).max() < _NO_CURRENT else None
                 return currents
         self.nodes, self.drawn = None, {}
         try:

@@ -45,10 +45,19 @@ class DrawnFault:
         self.impedances = (self.drops[:, self.starts] - self.drops[:, self.ends]).T
         self.currents = np.zeros(len(joints), complex)
 
+    def _admittances(self, resistance: float) -> Complexes:
+        return np.asarray(np.linalg.inv(self.impedances + resistance * np.eye(len(self.currents))))
+
+    def would_draw(self, resistance: float) -> float:
+        """Amperes, at the voltages that the circuit now has."""
+        return float(
+            np.abs(self._admittances(resistance) @ (self.voltages[self.starts] - self.voltages[self.ends])).max()
+        )
+
     def converges(self, resistance: float, most_steps: int) -> bool:
         """With this resistance in each joint. It leaves the circuit's voltages and its own `currents` set."""
         matrix, voltages = self.matrix, self.voltages
-        admittances = np.linalg.inv(self.impedances + resistance * np.eye(len(self.currents)))
+        admittances = self._admittances(resistance)
         for step in range(most_steps):
             matrix.ZeroInjCurr()
             matrix.GetSourceInjCurrents()

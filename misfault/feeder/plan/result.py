@@ -101,6 +101,7 @@ class _Order:
             if span._place in clear and (span.status != "clear" or span._place in planned.works)
         }
         self.needs = {place: frozenset(_timing(span) & changed) for place, span in self.spans.items()}
+        self.needs |= dict.fromkeys(planned.enough_alone, frozenset())
         self.settings, self.works = dict[str, Change](), dict[int, Change]()
         for option in planned.options:
             helped = [self.spans[place].id for place, needs in self.needs.items() if option.device.name in needs]

@@ -26,10 +26,11 @@ _EFFORT_TO_RETIME = 50
 
 
 class Planned(NamedTuple):
-    """`works` are by a row's place. No plan could cost less than `least_cost`."""
+    """`works` are by a row's place. Some are `enough_alone`, with the old settings. No plan is below `least_cost`."""
 
     options: list[Option]
     works: dict[int, tuple[str, Alteration]]
+    enough_alone: set[int]
     least_cost: float
     loaded: Loaded
     after: ScreenResult
@@ -93,6 +94,11 @@ class Search:
             scope[at] = frozenset([settings[at], *alike])
         return {at: alike for at, alike in scope.items() if len(alike) < len(self.options[at])}
 
+    def examine(self, spans: Iterable[Span]) -> None:
+        if new := [span for span in dict.fromkeys(spans) if span not in self.findings]:
+            self.findings |= examine_all(new, self.conditions, self.care, self.runner)
+            self.effort += len(new)
+
     def trial(self, choice: Choice, places: Iterable[int]) -> dict[int, Alteration] | None:
         """The least size of each row's work that clears it. If one has none, that is ruled out, and this gives None."""
         kinds, settings, works, has_failed = choice.kinds, choice.settings, {}, False
@@ -106,9 +112,7 @@ class Search:
         left = {place: sizes(kinds.get(place, NO_WORK), span, self.conditions, limit) for place, span in spans.items()}
         while left:
             tried = {place: altered(spans[place], own[0]) for place, own in left.items() if own}
-            new = [span for span in dict.fromkeys(tried.values()) if span not in self.findings]
-            self.findings |= examine_all(new, self.conditions, self.care, self.runner)
-            self.effort += len(new)
+            self.examine(tried.values())
             for place, own in list(left.items()):
                 if not own:
                     self.programme.rule_out(place, kinds.get(place, NO_WORK), scopes[place])
@@ -151,6 +155,13 @@ class Search:
             self.spoilers.add((choice.settings, place, works[place]))
         return None if spoiled else (loaded, after)
 
+    def enough_alone(self, works: Mapping[int, tuple[str, Alteration]]) -> set[int]:
+        spans = {
+            place: altered(span, works[place][1]) for place, span in self.spans((0,) * len(self.options), works).items()
+        }
+        self.examine(spans.values())
+        return {place for place, span in spans.items() if self.findings[span].status == "clear"}
+
     def run(self) -> Planned:
         visited, settled, least_cost = dict[Settings, None](), None, 0.0
         most_effort = _LEAST_EFFORT + _EFFORT_PER_SPAN * len(self.before._findings)
@@ -176,4 +187,4 @@ class Search:
             if outcome := self.screened(choice, works):
                 done = {place: (choice.kinds[place], work) for place, work in works.items() if any(work)}
                 changed = [option for option in self.chosen(choice.settings) if option.entries]
-                return Planned(changed, done, min(least_cost, choice.cost), *outcome)
+                return Planned(changed, done, self.enough_alone(done), min(least_cost, choice.cost), *outcome)

@@ -11,7 +11,7 @@ from misfault.units import UnitSystem, show
 
 NO_WORK = "none"
 KINDS = (NO_WORK, "spacers", "sag", "framing")
-_MOST_PLACES = 3
+_PLACES = ("mid-span", "each third of the span", "each quarter of the span")
 _LESS_SAGS = (0.15, 0.3, 0.45)
 _WIDENINGS = (0.25, 0.5, 1.0)
 
@@ -20,7 +20,7 @@ def _spacers(span: Span) -> Iterator[Alteration]:
     phases = tuple(wire for wire in span.wires if not is_neutral(wire.name))
     if 1 < len(phases) < len(span.wires) and not span.spacers:
         yield Alteration(1, tying_pairs(phases))
-    for places in range(max(len({spacer.fraction for spacer in span.spacers}), 1), _MOST_PLACES + 1):
+    for places in range(max(len({spacer.fraction for spacer in span.spacers}), 1), len(_PLACES) + 1):
         yield Alteration(places, tying_pairs(span.wires))
 
 
@@ -49,9 +49,7 @@ def description(span: Span, work: Alteration, count: int, system: UnitSystem) ->
     """For a row that stands for so many spans."""
     new, each = altered(span, work), f", in each of its {count} spans" * (count > 1)
     if work.spacer_places:
-        fractions = sorted({spacer.fraction for spacer in new.spacers})
-        places = " and ".join(show(fraction * span.length, "length", system) for fraction in fractions)
-        where = "mid-span" if len(fractions) == 1 else f"{places} from the pole"
+        where = _PLACES[work.spacer_places - 1]
         return (
             f"Fit spacers {', '.join(work.spacer_wires)} at {where}{', in place of the old' * bool(span.spacers)}{each}"
         )

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +26,8 @@ from misfault.swing.result_cautions import spare_margins
 from misfault.swing.simulation import simulate_from
 
 _MOST_FULL_RUNS, _MOST_RIGID_RUNS = 40, 1000
-_METRES_A_RUN = 4.0  # in a large screen, since a shorter span takes shorter steps
-_BETWEEN = 0.04  # of the distance closed: what a run must keep in hand for the currents next to its own
+_METRES_A_RUN, _ROUGH_MESH = 2.5, 40  # in a large screen. A shorter span takes shorter steps
+_BETWEEN = 0.05  # of the distance closed: what a run must keep in hand for the currents next to its own
 _ANSWERED = (*DOUBTS, "unsettled", "chaotic", "thin", "reclose-timing")
 
 
@@ -59,22 +60,29 @@ class _Search:
         self.results: dict[int, Result | None] = {}  # by a fault's place among those that come near
         self.doubts, self.failure, self.full_runs = set[str](), "", 0
 
-    def simulate(self, span: Span, index: int) -> Result:
+    def simulate(self, span: Span, index: int, may_be_rough: bool = False) -> Result:
+        """A rough run stands only if it is clear."""
         self.full_runs += 1
         case = self.conditions.case(span, self.sweep.near.fault(index))
         rest = at_rest(case)
         if span.spacers:  # the full model would take a minute to ring it down, so it only looks for a contact
             rest = replace(rest, last_time=rest.run_time)
+        if may_be_rough and not (rough := simulate_from(case, replace(rest, finest_mesh=_ROUGH_MESH), True)).contact:
+            return rough
         return simulate_from(case, rest, quickly=not self.care.is_exact)
 
     def touches(self, index: int) -> bool:
         """By the full model."""
         if index not in self.results:
             try:
-                self.results[index] = self.simulate(self.span, index)
+                self.results[index] = self.simulate(
+                    self.span, index, not (self.care.is_thorough or self.touching[index])
+                )
             except (InputError, SimulationError) as error:
                 fault, self.results[index] = Told.of(self.sweep.near, index).summary, None
                 self.failure = self.failure or f"With the fault {fault.type} at {fault.current:.0f} A: {error}"
+            if (result := self.results[index]) and not result.contact:
+                self.heed(result)
         return bool((result := self.results[index]) and result.contact)
 
     def least(self, field: str) -> np.ndarray:
@@ -98,6 +106,12 @@ class _Search:
     def confirmed(self, faults: Iterable[int]) -> int | None:
         return next((index for index in faults if self.touches(index)), None)
 
+    def heed(self, result: Result) -> None:
+        """A span with spacers has its proof from the lanes."""
+        self.doubts |= result._cautions.keys() & DOUBTS.keys() - {"in-plane", *["unproved"] * len(self.span.spacers)}
+        if min(min(spare_margins(one._rest, one._swing, _BETWEEN)) for one in result.models.values()) < 0:
+            self.doubts.add("grazing")
+
     def unsettled(self) -> Iterator[int]:
         """The faults that only the full model can clear, the closest first."""
         cable, is_open = self.sweep.runs["flexible"], self.least("spare") <= 0
@@ -117,6 +131,8 @@ class _Search:
             yield index
             if "flexible" not in self.models and cable.spare[index] <= 0:
                 self.doubts.add("in-plane")
+            if self.doubts and not (self.care.is_exact or self.lanes.is_odd):
+                return
 
     def witness(self) -> tuple[int, list[float]] | None:
         found = leads(self.span, self.conditions, self.sweep, self.models)
@@ -157,18 +173,11 @@ class _Search:
             return Finding(worst=Told.of(sweep.near, witness[0]), contact=True)
         unsettled = self.unsettled() if not witness else [closest] * bool(self.least("margin")[closest] < PROOF_MARGIN)
         is_shown_in_full = self.care.is_exact and not self.span.spacers
-        if (contact := self.confirmed([*unsettled, *[closest] * is_shown_in_full])) is not None:
+        if (contact := self.confirmed(chain(unsettled, [closest] * is_shown_in_full))) is not None:
             return self.finding(contact)
         if self.failure:
             return Finding(self.failure)
         results = {index: result for index, result in self.results.items() if result}
-        for result in results.values():
-            self.doubts |= result._cautions.keys() & DOUBTS.keys() - {
-                "in-plane",
-                *["unproved"] * len(self.span.spacers),
-            }
-            if min(min(spare_margins(one._rest, one._swing, _BETWEEN)) for one in result.models.values()) < 0:
-                self.doubts.add("grazing")
         found = self.finding(
             min(results, key=lambda one: results[one].closest.margin) if closest in results else closest
         )

@@ -15,6 +15,7 @@ from misfault.swing.lanes.strung import PROOF_MARGIN
 from misfault.swing.rest import at_rest
 
 _LEAST_THREAT = 0.7
+_FAR = 0.65  # of a gap: if flexible wires close less in every fault, rigid ones do not touch
 _MOST_WIRES = 4
 
 
@@ -54,8 +55,11 @@ def leads(span: Span, conditions: Conditions, sweep: Sweep, models: Sequence[str
             lanes = LaneSpan(case := conditions.case(span.with_sags(others)), at_rest(case))
         except InputError:  # it would not be standing
             continue
+        runs = lanes.run(faults, MEDIUM)
         for model in models:
-            found = lanes.run(faults, RIGID if model == "rigid" else MEDIUM)
+            if model == "rigid" and runs.closed.max() < _FAR:
+                continue
+            found = lanes.run(faults, RIGID) if model == "rigid" else runs
             count = int(found.touches.sum())
             for place in np.flatnonzero(found.margin < PROOF_MARGIN).tolist():
                 touches = bool(found.touches[place])

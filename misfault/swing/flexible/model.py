@@ -82,7 +82,7 @@ def swing_flexible(case: Case, rest: Rest) -> FlexibleSwing:
     """Halve the elements until two meshes agree. If they never do, the closer approach of the last two governs."""
     most = (layout.MOST_ELEMENTS - len(case.spacers)) // (1 + len(rest.following))
     fine = _balanced(case, rest, _MESHES[0], _STEP_SHARES[0])
-    for elements in (elements for elements in _MESHES[1:] if elements <= most):
+    for elements in (elements for elements in _MESHES[1:] if elements <= min(most, rest.finest_mesh)):
         coarse, fine = fine, _balanced(case, rest, elements, fine.run.step_share)
         spreads = _spreads(coarse, fine)
         if spreads.max() <= AGREEMENT and (coarse.first_contact < math.inf) <= (fine.first_contact < math.inf):

@@ -17,12 +17,8 @@ RELAY = '[devices.R]\ncurve = "US U3"\npickup = "400 A"\ntime_dial = 2\ninterrup
 
 
 @pytest.fixture
-def screened(case_file):
-    def run(table, settings="", **options):
-        case_file(settings, name="spans.settings.toml")
-        return screen(case_file(table, name="spans.csv"), **options)
-
-    return run
+def screened(table_file):
+    return lambda table, settings="", **options: screen(table_file(table, settings), **options)
 
 
 def test_smallest_table_gives_what_run_gives(screened, case_file):
