@@ -18,7 +18,7 @@ import misfault
 from misfault import Case, Fault, ScreenedSpan, ScreenResult
 from misfault.feeder.locate.event import Event
 from misfault.feeder.locate.run import run_locate
-from misfault.feeder.screen.exposure import exposed_pieces
+from misfault.feeder.screen.exposure import exposed_stretches
 from misfault.feeder.screen.ladders import ZoneLadder, ladders_of
 from misfault.feeder.screen.spans import GROUND, LINE_TO_LINE, kind_of
 from misfault.swing.case import shots_of
@@ -62,9 +62,10 @@ def exported_outcome(case: Case) -> str:
 def simulated_slap(result: ScreenResult, screened: ScreenedSpan, draw: random.Random) -> Event | None:
     """A bolted fault at a place beyond the span. Each current is 5% too high or too low."""
     span, pieces, touch = screened._listed.span, result._topology.pieces, draw.choice(screened._finding.touches)
-    places = exposed_pieces(result._topology, screened._place, [touch])
-    if span is None or places is None or not len(places):
+    stretches = exposed_stretches(result._topology, screened._place, [touch])
+    if span is None or stretches is None or not len(stretches):
         return None
+    places = np.concatenate([np.arange(*ends) for ends in stretches])
     level = pieces.levels[draw.choices(places, pieces.lengths[places])[0], kind_of(touch.type, span.names)].round()
     ladders = ladders_of(span, screened._conditions.frequency)
     ladder = next((one for one in ladders if isinstance(one, ZoneLadder) and (one.type, one.device) == touch[:2]), None)

@@ -111,8 +111,7 @@ class _Locator:
         """(pieces, kinds): along its own line."""
         if place not in self.topology.ranks:
             return np.array([self.spans[place].zones[0].available])
-        pieces, first = self.topology.pieces, self.topology.beyond(place).start
-        return pieces.levels[first : first + np.count_nonzero(pieces.rows[first : first + 99] == place)]
+        return self.topology.pieces.levels[self.topology.own(place)]
 
     def path(self, place: int) -> float:
         """How likely it is to have carried the first fault."""

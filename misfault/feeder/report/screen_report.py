@@ -97,7 +97,7 @@ def sections_table(result: ScreenResult, most: int) -> Table:
     rows = [
         (
             *(str(one.number), stretch(one.spans), str(one.contacts), str(len(one.spans) - one.contacts), one.length),
-            *(long_length(one.exposed_length, system), one.device),
+            *(long_length(one.exposed_length or None, system), one.device),
         )
         for one in result.sections[:most]
     ]

@@ -143,9 +143,10 @@ def _most_severe(rungs: Candidates, period: float) -> np.ndarray:
 def left_to_run(rungs: Candidates, lanes: LaneSpan) -> np.ndarray:
     """Which of them the bound does not rule out. The most severe few are run in any case, to find the span's margin."""
     # A rung's current, with the longer times of it and the next one down, bounds every fault between the two.
-    covering = ended(rungs, lanes.period).faults
-    covering = covering._replace(durations=np.maximum(covering.durations, _weaker(covering.durations, rungs.numbers)))
-    is_open = ~lanes.rules_out(covering)
+    own = ended(rungs, lanes.period).faults
+    durations = np.maximum(own.durations, _weaker(own.durations, rungs.numbers))
+    phasors = np.where(own.durations[..., None] > 0, own.phasors, CURRENT_STEP * _weaker(own.phasors, rungs.numbers))
+    is_open = ~lanes.rules_out(own._replace(durations=durations, phasors=phasors))
     is_kept = is_open | np.append(False, is_open[:-1] & (rungs.numbers[1:] == rungs.numbers[:-1]))
     is_kept[_most_severe(rungs, lanes.period)] = True
     return np.asarray(is_kept)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from misfault.batch.runner import Runner, run_job
 from misfault.faults.fault import Fault, listed
-from misfault.feeder.screen.exposure import exposed_pieces, length_of
+from misfault.feeder.screen.exposure import exposed_stretches, length_of
 from misfault.feeder.screen.finding import Finding, Told
 from misfault.feeder.screen.search import Care, examine
 from misfault.feeder.screen.spans import Conditions, Inventory, Listed, Span
@@ -306,7 +306,7 @@ def run_screen(
         if found.worst is None:
             rejected.append(Rejected(row.row, row.id, found.reason))
             continue
-        exposed[place] = exposed_pieces(topology, place, found.touches)
+        exposed[place] = exposed_stretches(topology, place, found.touches)
         figures = found.min_distance, max(found.margin, 0.0), found.pair, found.worst.summary, found.worst.tripped
         told = _note(row, found, conditions), length_of(topology, [exposed[place]]), None
         spans.append(ScreenedSpan(row.id, row.row, found.status, *figures, *told, place, row, found, conditions))

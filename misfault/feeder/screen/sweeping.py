@@ -36,9 +36,10 @@ class Sweep:
         is_left = left_to_run(rungs, lanes)
         self.ruled_out, self.count = int((~is_left).sum()), 0
         found = ended(rungs.chosen(is_left), lanes.period)
-        is_near, is_left[is_left] = self._coarsely(found, LANES)
-        parts = [found.chosen(is_near)]
-        for others in otherwise_timed(rungs, is_left, lanes):
+        is_near = np.zeros(len(rungs), bool)
+        goes_on, is_near[is_left] = self._coarsely(found, LANES)
+        parts = [found.chosen(goes_on)]
+        for others in otherwise_timed(rungs, is_near, lanes):
             parts.append(others.chosen(self._coarsely(others, 0)[0]))
         self.stood_for = together(parts, lanes)
         chosen, self.places = unlike(self.stood_for, lanes.period)

@@ -43,7 +43,8 @@ class Topology:
         for place in reversed(self.order):
             if self.parents[place] >= 0:
                 self.sizes[self.parents[place]] += self.sizes[place]
-        self.timings = {"": 0}  # by a device's name
+        self.timings = {"": 0}  # by a device's name, once there are `pieces`
+        self._having: dict[frozenset[str], np.ndarray] = {}
 
     def warnings(self) -> Iterator[str]:
         linked = [(place, row.id, row.link.upstream) for place, row in enumerate(self.rows) if row.link]
@@ -75,7 +76,7 @@ class Topology:
         ends = np.zeros_like(levels)
         np.maximum.at(ends, self.parents, levels[:-1])
         ends = np.where(ends > 0, np.minimum(ends, levels), levels)
-        counts = np.array([min(self.span_count(place), _MOST_PIECES) for place in self.order], int)
+        counts = np.diff(self._firsts)
         ranks = np.repeat(np.arange(len(counts)), counts)
         rows, along = (
             np.array(self.order, int)[ranks],
@@ -84,24 +85,31 @@ class Topology:
         # The impedance grows evenly along a line.
         falling = levels[rows] / (1 + along[:, None] * (levels[rows] / ends[rows].clip(1e-9) - 1).clip(0))
         lengths = np.array([self.length(place) for place in self.order])[ranks] / counts[ranks]
-        self._starts = np.append(0, np.cumsum(counts))
         return Pieces(rows, lengths, falling, timings[rows])
+
+    @cached_property
+    def _firsts(self) -> np.ndarray:
+        """The first piece of each row in turn, and then the count of them all."""
+        return np.cumsum([0, *(min(self.span_count(place), _MOST_PIECES) for place in self.order)])
+
+    @cached_property
+    def distances(self) -> Floats:
+        """The length of all the pieces before each."""
+        return np.append(0.0, np.cumsum(self.pieces.lengths))
+
+    def own(self, place: int) -> slice:
+        return slice(*self._firsts[self.ranks[place] : self.ranks[place] + 2].tolist())
 
     def beyond(self, place: int) -> slice:
         """Its own pieces, and all those whose faults flow through it."""
-        rank = self.ranks[place]
-        return slice(*(self.pieces and self._starts[[rank, rank + self.sizes[place]]]).tolist())
+        return slice(*self._firsts[[self.ranks[place], self.ranks[place] + self.sizes[place]]].tolist())
 
     def with_wires(self, names: Sequence[str]) -> np.ndarray:
         """For each piece, whether it has these phases. One that is not known is taken to."""
-        key = frozenset(names)
-        if key not in (known := self._having):
-            known[key] = np.array([not row.span or key <= set(row.span.names) for row in self.rows])[self.pieces.rows]
-        return known[key]
-
-    @cached_property
-    def _having(self) -> dict[frozenset[str], np.ndarray]:
-        return {}
+        if (key := frozenset(names)) not in self._having:
+            by_row = np.array([not row.span or key <= set(row.span.names) for row in self.rows])
+            self._having[key] = by_row[self.pieces.rows]
+        return self._having[key]
 
     def sections(self, places: Sequence[int]) -> list[list[int]]:
         """These rows, with those that are adjacent together. Without links, they are so if they share a pole."""

@@ -135,7 +135,7 @@ ROLES = {
     "device": Role(_text, "protection|protective device|upstream device", False),
     "devices_beyond": Role(_names, "device beyond|downstream devices|downstream device", False),
     "listed_faults": Role(_listed_faults, "", False),
-    "upstream_span": Role(_text, "upstream|upstream id|upstream line|parent|parent span|previous span", False),
+    "upstream_span": Role(_text, "parent span", False),
     "line_length": Role(_quantity(limits.LINE_LENGTH)),
     "spacer_places": Role(_spacer_places),
     "spacer_wires": Role(_names, "", False),

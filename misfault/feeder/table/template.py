@@ -60,6 +60,14 @@ frequency = "{frequency}"
 # time_dial = 2
 # interrupting_time = "3 cycles"
 # reclose = ["2 s"]
+
+# [tolerance]            # how far the sags may be off
+# sag = "5 %"
+# sag_difference = "5 %"
+
+# [plan]                 # for `misfault plan`: the cost of a device's setting, and of each kind of work on a span
+# costs = {{ setting = 3, spacers = 1, sag = 2, framing = 6 }}
+# locked = ["R1"]
 """
 
 
