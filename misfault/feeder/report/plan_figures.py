@@ -14,7 +14,7 @@ from misfault.report.blocks import Picture
 from misfault.report.drawing import legend_above, new_figure, picture, plain_log_ticks
 from misfault.report.palette import CONTACT_FILL, DANGER, INK, NO_RESULT, colour
 
-_MOST_DEVICES, _MOST_SPANS, _MOST_BELOW = 6, 12, 8
+_MOST_DEVICES, _MOST_SPANS, _MOST_BELOW = 6, 30, 8
 _TIMES = (0.01, 20.0)
 _KINDS = ("setting", "spacers", "sag", "framing")
 
@@ -72,7 +72,9 @@ def _curves(result: PlanResult, new: Device, spans: list[ScreenedSpan]) -> Pictu
         plain_log_ticks(axes)
         legend_above(figure, legend)
         caption = f"Its curves for a fault between phases, over the damage curve of its {len(spans)} worst span(s) as "
-        return picture(figure, caption + "they are now. A thin line is a quicker shot.")
+        return picture(
+            figure, caption + "they are now. A thin line is a quicker shot. Spans that it leaves at risk get work."
+        )
 
 
 def time_current_curves(result: PlanResult) -> Iterator[Picture]:

@@ -25,12 +25,6 @@ ASSUMPTIONS = Bullets((
 ))  # fmt: skip
 PLANNED = "planned.xlsx"
 _MOST_FIRST, _MOST_SECTIONS, _MOST_LISTED = 8, 5, 300
-_WORDS = {
-    "setting": "Change a device's settings",
-    "spacers": "Fit spacers",
-    "sag": "Take out sag",
-    "framing": "Widen framing",
-}
 
 
 def _money(cost: float) -> str:
@@ -76,12 +70,13 @@ def _actions(result: PlanResult) -> Iterator[Block]:
     ]
     yield Heading("What to do, the best value first")
     yield table(columns, rows, "si")
-    totals = []
-    for kind, words in _WORDS.items():
-        if own := [change.cost for change in result.changes if change.kind == kind]:
-            totals.append(f"{words}: {len(own):,}, for {_money(sum(own))}.")
     if len(result.changes) > _MOST_FIRST:
-        yield Paragraph(f"These are the first {_MOST_FIRST}. In all: {' '.join(totals)}")
+        costs = {
+            kind: [one.cost for one in result.changes if one.kind == kind]
+            for kind in result._loaded.settings.plan.costs
+        }
+        totals = (f"{len(own):,} of {kind} (cost {_money(sum(own))})" for kind, own in costs.items() if own)
+        yield Paragraph(f"These are the first {_MOST_FIRST} of {len(result.changes):,} changes: {', '.join(totals)}.")
     rates = result._loaded.settings.plan.costs
     spans = ", ".join(f"{kind} {_money(cost)}" for kind, cost in rates.items() if kind != "setting")
     yield Paragraph(
@@ -134,7 +129,7 @@ def details(result: PlanResult) -> list[Block]:
         blocks += [Paragraph("plan.xlsx has the rest.")] * (len(works) > len(rows))
     if left := _remaining(result):
         blocks += [
-            Heading("What nothing clears"),
+            Heading("What is still not clear"),
             filled_table(dict.fromkeys(("Span", "Result", "Note")), left[:30], "si"),
         ]
         blocks += [Paragraph("plan.xlsx has the rest.")] * (len(left) > 30)
