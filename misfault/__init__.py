@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from misfault.feeder.locate.run import LocateResult
     from misfault.feeder.plan.result import PlanResult
     from misfault.feeder.public import locate, plan, screen
-    from misfault.feeder.screen.run import ScreenedSpan, ScreenResult
+    from misfault.feeder.screen.result import ScreenedSpan, ScreenResult
     from misfault.fields.corridor.files.model_file import load_corridor
     from misfault.fields.flight.files.path_file import load_path
     from misfault.line.catalog import find_conductor
@@ -125,7 +125,7 @@ _HOMES = {
     "feeder.public": ("locate", "plan", "screen"),
     "feeder.locate.run": ("LocateResult",),
     "feeder.plan.result": ("PlanResult",),
-    "feeder.screen.run": ("ScreenResult", "ScreenedSpan"),
+    "feeder.screen.result": ("ScreenResult", "ScreenedSpan"),
     "studies.clearing_time": ("ClearingPoint", "ClearingTimeResult"),
     "studies.limit": ("LimitResult",),
     "studies.remedies": ("FixResult", "Remedy"),

@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeAlias
 from misfault.feeder.locate.run import LocateResult
 from misfault.feeder.plan.result import PlanResult
 from misfault.feeder.report import locate_report, plan_report, screen_report
-from misfault.feeder.screen.run import ScreenResult
+from misfault.feeder.screen.result import ScreenResult
 from misfault.fields import Avoidance, CorridorFields, Phasings, Plane, Profile, Signatures, Solution
 from misfault.fields.corridor.history import FieldHistory
 from misfault.fields.corridor.report import corridor_report, history_report

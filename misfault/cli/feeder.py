@@ -51,7 +51,7 @@ def locate(
     second_current: Annotated[str | None, typer.Option(help='Of the second fault, like "4.1 kA".')] = None,
     second_type: Annotated[str | None, typer.Option(help="Of the second fault, if it is known.")] = None,
     record: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A COMTRADE record that holds both faults, in place of typing.")
+        Path | None, typer.Option(metavar="FILE", help="A COMTRADE record of both faults, or of the first.")
     ] = None,
     channels: Annotated[str | None, typer.Option(help='Its currents in phases a, b and c, like "IA,IB,IC".')] = None,
     ct_ratio: Annotated[str | None, typer.Option(help='If its currents are secondary, like "600:5".')] = None,

@@ -10,7 +10,8 @@ from misfault.errors import Problem, refuse
 from misfault.feeder.locate.run import LocateResult, run_locate
 from misfault.feeder.plan.result import PlanResult
 from misfault.feeder.plan.run import run_plan
-from misfault.feeder.screen.run import ScreenResult, run_screen
+from misfault.feeder.screen.result import ScreenResult
+from misfault.feeder.screen.run import run_screen
 from misfault.feeder.sources import load_inventory, open_spans
 from misfault.feeder.table.event_reading import read_event, typed_values
 from misfault.swing.case import Model
@@ -92,7 +93,7 @@ def locate(
         reclose: The seconds open between those.
         second_current: The amperes of the second fault.
         second_type: Its type, if that is known.
-        record: A COMTRADE or CSV record that holds both faults.
+        record: A COMTRADE or CSV record of the first fault, and of the second unless that is typed.
         channels: The names of its currents in phases a, b and c, if they are not plain.
         ct_ratio: If its currents are secondary.
         units: "si" or "us", for reports and messages. By default those of the spans' lengths.

@@ -38,7 +38,8 @@ def _steady(phasors: Complexes) -> tuple[str, float]:
     return "-".join(names + ["g"] * bool(is_grounded)), round(float(sizes.max()))
 
 
-def recorded_event(record: Record, frequency: float) -> Event:
+def recorded_event(record: Record, frequency: float, second_current: float | None, second_type: str | None) -> Event:
+    """What is given of the second fault takes the place of the record's, which may then end before it."""
     replayed = replay(Fault(record=record), PHASE_NAMES, frequency)
     turn = math.sqrt(2) / SAMPLES_PER_CYCLE * np.exp(-2j * math.pi * np.arange(SAMPLES_PER_CYCLE) / SAMPLES_PER_CYCLE)
     first, edges = None, list[float]()
@@ -53,10 +54,13 @@ def recorded_event(record: Record, frequency: float) -> Event:
         # Two cycles together, since a DC offset can lift one.
         if len(rises := np.flatnonzero(is_larger[:-1] & is_larger[1:])) and (edges or rises[0]):
             edges += [start, start + rises[0] / frequency] if rises[0] else []
-            times, (second_type, second) = np.diff(edges).round(4).tolist(), _steady(phasors[rises[0] :])
-            notes = tuple(text for _, text in replayed.cautions)
-            return Event(*first, tuple(times[::2]), tuple(times[1::2]), second, second_type, notes)
+            seen_type, seen_current = _steady(phasors[rises[0] :])
+            second_current, second_type = second_current or seen_current, second_type or seen_type
+            break
         edges += [start, end]
-    seen = f"only the fault {first[0]} at {first[1]:.0f} A" if first else "no whole cycle of a fault"
-    message = f"shows {seen}, and no larger one after it. If that is in another record, type both faults"
-    raise InputError(Problem("record", message, record.name))
+    if not (first and second_current):
+        seen = f"only the fault {first[0]} at {first[1]:.0f} A" if first else "no whole cycle of a fault"
+        message = f"shows {seen}, and no larger one after it. If that is in another record, give the second current too"
+        raise InputError(Problem("", message, file=record.name.rpartition(": ")[0]))
+    times, notes = np.diff(edges).round(4).tolist(), tuple(text for _, text in replayed.cautions)
+    return Event(*first, tuple(times[::2]), tuple(times[1::2]), second_current, second_type, notes)

@@ -181,10 +181,12 @@ def _warnings(inventory: Inventory, event: Event, candidates: list[Candidate]) -
 
 def run_locate(inventory: Inventory, event: Event) -> LocateResult:
     locator = _Locator(inventory, event)
+    reason = next((f" Row {row.row}: {row.reason}" for row in inventory.rows if not row.span), "")
+    message = f'is not a fault that any span could carry. Write it like "a-b", "a-g" or "a-b-c".{reason}'
+    if event.second_type and not any(row.span and _has(row.span, event.second_type) for row in inventory.rows):
+        raise InputError(Problem("second type", message, f'"{event.second_type}"'))
     scored = sorted(locator.scored(), key=lambda one: -one[1].likelihood)
     if not (total := sum(candidate.likelihood for _, candidate in scored)):
-        reason = next((f" Row {row.row}: {row.reason}" for row in inventory.rows if not row.span), "")
-        message = f'is not a fault that any span could carry. Write it like "a-b", "a-g" or "a-b-c".{reason}'
         raise InputError(Problem("type", message, f'"{event.type}"'))
     kept = {
         place: candidate._replace(likelihood=round(candidate.likelihood / total, 4))

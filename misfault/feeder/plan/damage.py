@@ -6,7 +6,7 @@ import numpy as np
 
 from misfault.faults.fault import listed
 from misfault.feeder.screen.ladders import unit_phasors
-from misfault.feeder.screen.run import ScreenedSpan
+from misfault.feeder.screen.result import ScreenedSpan
 from misfault.feeder.screen.spans import kind_of
 from misfault.runtime.compiled import Floats
 from misfault.swing.case import models_of

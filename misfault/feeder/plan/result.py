@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from misfault.feeder.plan.device_options import Adjustable, Entry, Option
 from misfault.feeder.plan.search import Planned
 from misfault.feeder.plan.works import description
-from misfault.feeder.screen.run import ScreenedSpan, ScreenResult
+from misfault.feeder.screen.result import ScreenedSpan, ScreenResult
 from misfault.feeder.table.loaded import Loaded
 from misfault.swing.result import FORMAT
 

@@ -7,7 +7,8 @@ from misfault.errors import Problem, refuse, some, suggestion
 from misfault.feeder.plan.device_options import Adjustable, Option, adjustable_devices
 from misfault.feeder.plan.result import PlanResult, ordered_changes
 from misfault.feeder.plan.search import Planned, Search
-from misfault.feeder.screen.run import ScreenResult, run_screen
+from misfault.feeder.screen.result import ScreenResult
+from misfault.feeder.screen.run import run_screen
 from misfault.feeder.table.loaded import Loaded, Retime
 
 
@@ -39,6 +40,9 @@ def run_plan(loaded: Loaded, retime: Retime | None, runner: Runner | None) -> Pl
     """Without `retime`, no setting can be changed."""
     refuse(_locked_problems(loaded))
     before = run_screen(loaded.inventory, runner)
+    if not before.spans:
+        first = before.rejected[0]
+        refuse([Problem("", f"no span could be screened. Row {first.row}: {first.reason}", file=loaded.sheet.file)])
     devices = adjustable_devices(loaded.inventory, loaded.settings) if retime else {}
 
     def retimed(options: list[Option]) -> Loaded:
@@ -56,4 +60,4 @@ def run_plan(loaded: Loaded, retime: Retime | None, runner: Runner | None) -> Pl
         )
     warnings += [*_warnings(before, planned, devices, cost), *after.warnings]
     outcome = remaining, before, after, tuple(warnings), planned.options, devices, planned.loaded
-    return PlanResult(before.title, changes, cost, round(planned.least_cost, 9), *outcome)
+    return PlanResult(before.title, changes, cost, round(float(planned.least_cost), 9), *outcome)

@@ -16,7 +16,8 @@ from misfault.feeder.plan.works import NO_WORK, sizes
 from misfault.feeder.screen.alterations import altered
 from misfault.feeder.screen.finding import Finding
 from misfault.feeder.screen.ladders import unit_phasors
-from misfault.feeder.screen.run import ScreenResult, care_for, examine_all, run_screen
+from misfault.feeder.screen.result import ScreenResult
+from misfault.feeder.screen.run import care_for, examine_all, run_screen
 from misfault.feeder.screen.spans import Alteration, Span, Zone
 from misfault.feeder.table.loaded import Loaded
 

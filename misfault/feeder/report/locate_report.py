@@ -2,7 +2,7 @@
 
 from misfault.errors import some
 from misfault.feeder.locate.run import LocateResult
-from misfault.feeder.report.screen_map import marked_map
+from misfault.feeder.report.screen_map import marked_maps
 from misfault.report.blocks import Block, Bullets, Heading, Paragraph, Spreadsheet, Verdict, facts, sheet, table
 from misfault.units import show
 
@@ -40,7 +40,7 @@ def findings(result: LocateResult) -> list[Block]:
 def details(result: LocateResult) -> list[Block]:
     event, rows = result._event, {row.row: row for row in result._inventory.rows}
     marked = [(rows[one.row], one.likelihood) for one in result.candidates]
-    blocks: list[Block] = [Heading("Map"), found] if (found := marked_map(result._inventory, marked)) else []
+    blocks: list[Block] = [Heading("Map"), *maps] if (maps := list(marked_maps(result._inventory, marked))) else []
     shots, pauses = (
         ", ".join(show(time, "time", "si") for time in times) for times in (event.durations, event.reclose)
     )

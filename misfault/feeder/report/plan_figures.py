@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from misfault.faults.devices import Device
 from misfault.feeder.plan.damage import damage_curve
 from misfault.feeder.plan.result import PlanResult
-from misfault.feeder.screen.run import ScreenedSpan
+from misfault.feeder.screen.result import ScreenedSpan
 from misfault.report.blocks import Picture
 from misfault.report.drawing import legend_above, new_figure, picture, plain_log_ticks
 from misfault.report.palette import CONTACT_FILL, DANGER, INK, NO_RESULT, colour

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import matplotlib
@@ -12,7 +13,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from misfault.feeder.screen.run import ScreenResult
+from misfault.feeder.screen.result import ScreenResult
 from misfault.feeder.screen.spans import Inventory, Listed, Point
 from misfault.report.blocks import Picture, labelled
 from misfault.report.drawing import WIDTH, legend_above, new_figure, picture, shown
@@ -107,19 +108,26 @@ def feeder_map(result: ScreenResult, worked: Container[str] = ()) -> Picture | N
         return drawn.finished(figure, axes, worst, "Each span by its worst fault.")
 
 
-def marked_map(inventory: Inventory, marked: Sequence[tuple[Listed, float]]) -> Picture | None:
-    """Of these rows, each with its likelihood, the likeliest first."""
-    if not any(row.places for row, _ in marked):
-        return None
-    drawn = _Map(inventory)
-    with new_figure(drawn.height) as figure:
-        axes = figure.subplots()
-        drawn.add(axes, "other lines", (row.places for row in inventory.rows), NO_RESULT, 1.6)
-        drawn.add(axes, "less likely", (row.places for row, chance in marked if chance < _LIKELY), DOUBT, 4.5)
-        drawn.add(
-            axes, f"{_LIKELY:.0%} or more", (row.places for row, chance in marked if chance >= _LIKELY), DANGER, 6
-        )
-        return drawn.finished(figure, axes, (row.places for row, _ in marked[:_NUMBERED]), "The spans to look at.")
+def marked_maps(inventory: Inventory, marked: Sequence[tuple[Listed, float]]) -> Iterator[Picture]:
+    """Of these rows, each with its likelihood, the likeliest first. If they lie close, a view of them too."""
+    if not (likeliest := [place for row, _ in marked[:_NUMBERED] for place in row.places]):
+        return
+    whole, (middle, reach) = _Map(inventory), (np.mean(likeliest, axis=0), np.ptp(likeliest, axis=0).max())
+    near = [row for row in inventory.rows if row.places and np.abs(row.places - middle).max() <= reach]
+    views = [(whole, "The spans to look at.")]
+    views += (
+        [(_Map(replace(inventory, rows=near)), "The likeliest, close up.")] if near and 6 * reach < whole.extent else []
+    )
+    for drawn, caption in views:
+        shown_rows = {row.row for row in drawn.inventory.rows}
+        places = [(row.places if row.row in shown_rows else (), chance) for row, chance in marked]
+        with new_figure(min(drawn.height, 5.2)) as figure:
+            axes = figure.subplots()
+            drawn.add(axes, "other lines", (row.places for row in drawn.inventory.rows), NO_RESULT, 1.6)
+            drawn.add(axes, "less likely", (ends for ends, chance in places if chance < _LIKELY), DOUBT, 4.5)
+            drawn.add(axes, f"{_LIKELY:.0%} or more", (ends for ends, chance in places if chance >= _LIKELY), DANGER, 6)
+            drawing = drawn.finished(figure, axes, (ends for ends, _ in places[:_NUMBERED]), caption)
+        yield drawing
 
 
 def geojson(result: ScreenResult) -> dict[str, Any]:

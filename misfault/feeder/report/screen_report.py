@@ -8,7 +8,7 @@ from typing import Any
 from misfault.errors import some
 from misfault.faults.fault import listed
 from misfault.feeder.report.screen_map import feeder_map, geojson
-from misfault.feeder.screen.run import ScreenedSpan, ScreenResult
+from misfault.feeder.screen.result import ScreenedSpan, ScreenResult
 from misfault.files.output import json_pieces
 from misfault.files.workbook import workbook_bytes
 from misfault.report.blocks import (

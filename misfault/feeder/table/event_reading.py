@@ -63,10 +63,14 @@ def _problems(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "reclose", f"must give one open time after each shot but the last, for at most {limits.MOST_SHOTS} shots"
 
 
+def _second_fault(values: Mapping[str, Any]) -> tuple[Any, str | None]:
+    return values.get("second_current"), _plain_type(values["second_type"]) if values.get("second_type") else None
+
+
 def _recorded(values: Mapping[str, Any], record: Path, frequency: float, are_options: bool) -> Event:
     name = option_name if are_options else str
-    typed = (key for key in (*_QUANTITIES, "type", "second_type") if values.get(key))
-    refuse(Problem(name(key), "cannot be given with a record, which holds both faults") for key in typed)
+    typed = (key for key in ("type", "current", "duration", "reclose") if values.get(key))
+    refuse(Problem(name(key), "cannot be given with a record, which holds the first fault") for key in typed)
     document = {"record": str(record), **({"ct_ratio": values["ct_ratio"]} if values.get("ct_ratio") else {})}
     if channels := values.get("channels"):
         refuse([Problem(name("channels"), 'must name three, like "IA,IB,IC"')] * (len(channels) != len(PHASE_NAMES)))
@@ -79,15 +83,15 @@ def _recorded(values: Mapping[str, Any], record: Path, frequency: float, are_opt
 
     refuse(Problem(name(one.key.partition(".")[0]), reworded(one.message), one.value) for one in top.reader.problems)
     assert read
-    event = recorded_event(read, frequency)
+    event = recorded_event(read, frequency, *_second_fault(values))
     return event._replace(notes=tuple(map(reworded, event.notes)))
 
 
 def read_event(values: Mapping[str, Any], record: Path | None, frequency: float, are_options: bool) -> Event:
+    problems = (one for one in _problems(values) if not record or (one[0] == "second_current" and values.get(one[0])))
+    refuse(Problem(option_name(key) if are_options else key, message) for key, message in problems)
     if record:
         return _recorded(values, record, frequency, are_options)
-    refuse(Problem(option_name(key) if are_options else key, message) for key, message in _problems(values))
     pauses, durations = listed(values.get("reclose") or ()), listed(values["duration"])
     times = durations * (len(pauses) + 1 if len(durations) == 1 else 1), pauses
-    second = values["second_current"], _plain_type(values["second_type"]) if values.get("second_type") else None
-    return Event(_plain_type(values["type"]), values["current"], *times, *second)
+    return Event(_plain_type(values["type"]), values["current"], *times, *_second_fault(values))

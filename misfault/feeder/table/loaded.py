@@ -47,6 +47,20 @@ class Loaded:
             role: found[0].place for role, found in column_roles(columns_of(self.sheet.header), self.settings).items()
         }
 
+    @cached_property
+    def _numbers(self) -> set[int]:
+        return {place for role, place in self._places.items() if ROLES[role].is_number}
+
+    @cached_property
+    def _has_decimal_commas(self) -> bool:
+        return decimal_mark(row.cell(place) for row in self.sheet.rows for place in self._numbers) == ","
+
+    def _percent(self, share: float) -> str:
+        """With the table's own decimal mark, which settles its other cells, and never three decimals after it."""
+        number = f"{100 * share:.6f}".rstrip("0")
+        number += "0" * (len(number.partition(".")[2]) in (0, 3))
+        return f"{number.replace('.', ',') if self._has_decimal_commas else number.removesuffix('.0')} %"
+
     def _with_cells(self, cells: Mapping[str, Mapping[int, str]]) -> "Loaded":
         """By a column's role and a row's place. A column that the table lacks is added."""
         header, rows = list(self.sheet.header.cells), [list(row.cells) for row in self.sheet.rows]
@@ -66,7 +80,7 @@ class Loaded:
         cells["id"] = {place: row.id for place, row in enumerate(rows) if row.id == f"row {row.row}"}
         for place, work in works.items():
             count, wires, *shares = whole = combined(rows[place].alteration, work)
-            texts = str(count), "; ".join(wires), *(f"{100 * share:.7g} %" for share in shares)
+            texts = str(count), "; ".join(wires), *map(self._percent, shares)
             for role, value, text in zip(Alteration._fields, whole, texts, strict=True):
                 cells.setdefault(role, {}).update({place: text} if value else {})
         return self._with_cells({role: texts for role, texts in cells.items() if texts})
@@ -74,8 +88,6 @@ class Loaded:
     def _written_rows(self) -> Iterable[list[str | float]]:
         """A cell that could not be read stays so. In a table with decimal commas, every cell stays text."""
         sheet, width = self.sheet, len(self.sheet.header.cells)
-        numbers = {place for role, place in self._places.items() if ROLES[role].is_number}
-        mark = decimal_mark(row.cell(place) for row in sheet.rows for place in numbers)
         for row, listed in zip(sheet.rows, self.inventory.rows, strict=True):
             cells: list[str | float] = [row.cell(place) for place in range(width)]
             for place in self._places.values():
@@ -83,7 +95,7 @@ class Loaded:
                 is_doubtful = isinstance(text, Unreadable | HiddenZero) or row.number in sheet.overlong
                 if is_doubtful and not listed.span and place != self._places.get("id"):
                     cells[place] = f"? {text}"
-                elif place in numbers and mark != "," and _PLAIN_NUMBER.fullmatch(text):
+                elif place in self._numbers and not self._has_decimal_commas and _PLAIN_NUMBER.fullmatch(text):
                     cells[place] = float(text)
             yield cells
 

@@ -43,7 +43,7 @@ def workbook_bytes(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[o
             f"A1:{get_column_letter(len(header))}{len(rows or cast(Any, lines)) + 1}",
         )
         headings = [cell(sheet, heading) for heading in header]
-        for heading in headings:
+        for heading in filter(None, headings):
             heading.font = Font(bold=True)
         sheet.append(headings)
         for row in rows:

@@ -50,6 +50,13 @@ def test_a_record_gives_what_typing_gives(table_file, case_file, spells, seconds
     assert recorded["candidates"][0]["id"] == typed.candidates[0].id
 
 
+def test_a_record_may_hold_only_the_shots_of_the_first_fault(table_file, case_file):
+    record = case_file(record_text((0.1, 0), (0.2, 3000), (1.0, 0), (1.3, 3000)), name="event.csv")
+    found = misfault.locate(table_file(LINE, DEFAULTS), record=record, second_current=4400).to_dict()
+    times = [*found["first_fault"]["durations_s"], *found["first_fault"]["reclose_s"]]
+    assert times == pytest.approx([0.1, 0.3, 0.8], abs=0.005) and found["second_fault"]["current_a"] == 4400
+
+
 def test_a_comtrade_record_in_secondary_amperes(table_file, case_file, command):
     rows = [line.split(",") for line in record_text((0.1, 0), (0.4, 3000), (1.5, 0), (1.7, 4400)).splitlines()[1:]]
     counts = (
@@ -77,6 +84,7 @@ def test_a_poor_match_is_told(table_file):
     [
         (TYPED[:6], "--second-current: is missing"),
         (("--type", "x-y", *TYPED[2:]), "any span could carry"),
+        ((*TYPED, "--second-type", "x-y"), "any span could carry"),
         (("--type", "a", *TYPED[2:]), "any span could carry"),
         ((*TYPED[:3], "3", *TYPED[4:]), "has no unit"),
         ((*TYPED[:5], "3, 9 cycles", *TYPED[6:]), "one open time"),

@@ -52,6 +52,11 @@ def test_a_wrong_rule_is_refused(table_file, command, text, words):
     assert outcome.status == 2 and words in outcome.err
 
 
+def test_a_table_with_no_sound_row_is_refused(table_file, command):
+    outcome = command("plan", table_file(TRUNK.replace("Tulip", "Tulipp"), RELAY))
+    assert outcome.status == 2 and "no span could be screened" in outcome.err
+
+
 def test_every_option_keeps_its_margin_over_the_fuse_below(table_file):
     with open_spans(table_file(TRUNK, RELAY + FUSE), None, None, None) as (loaded, _):
         ((name, (options, _)),) = adjustable_devices(loaded.inventory, loaded.settings).items()
@@ -81,6 +86,16 @@ def test_each_kind_of_work_survives_the_planned_files(table_file, tmp_path, kind
     assert [(span.id, span.status) for span in again.spans] == [("row 2", "clear")] and len(again.rejected) == 1
     assert again.spans[0].min_distance == planned.after.spans[0].min_distance
     assert not misfault.plan(tmp_path / "out" / "planned.xlsx").changes
+
+
+def test_work_on_top_of_old_work_leaves_the_other_cells_as_they_were_read(table_file, tmp_path):
+    """Only the old work shows that this table's points mark thousands. Its last column has no heading."""
+    table = HEADER.replace(",", ";") + ";duration (cycles);less sag (%);\n1;Tulip;250;52;29;2.700;16;12,5;\n"
+    planned = misfault.plan(table_file(table, only("sag")))
+    misfault.write_report(planned, tmp_path / "out")
+    (span,) = misfault.screen(tmp_path / "out" / "planned.xlsx").spans
+    assert (span.status, span.fault.current) == ("clear", 2700)
+    assert span.case.wires[0].sag == pytest.approx(52 * 0.0254 * 0.875 * 0.85)
 
 
 def test_wider_poles_are_screened_in_the_spans_on_their_other_sides(table_file):
