@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from misfault.errors import InputError, SimulationError
+from misfault.errors import InputError, Problem, SimulationError
 from misfault.feeder.screen.candidates import untimed_doubt
 from misfault.feeder.screen.finding import DOUBTS, Finding, Told, ranges_of, touches_of
 from misfault.feeder.screen.ladders import ladders_of
@@ -57,6 +57,9 @@ class _Search:
         idle = conditions.case(span)
         self.models, self.lanes = models_of(idle), LaneSpan(idle, at_rest(idle))
         self.ladders = list(ladders_of(span, conditions.frequency))
+        if not self.ladders:
+            raise InputError(Problem("", "No fault current is available for any fault between its wires"))
+        self.sweep = Sweep(self.ladders, self.lanes, self.models)
         self.results: dict[int, Result | None] = {}  # by a fault's place among those that come near
         self.doubts, self.failure, self.full_runs = set[str](), "", 0
 
@@ -74,10 +77,9 @@ class _Search:
     def touches(self, index: int) -> bool:
         """By the full model."""
         if index not in self.results:
+            may_be_rough = not (self.care.is_thorough or self.touching[index])
             try:
-                self.results[index] = self.simulate(
-                    self.span, index, not (self.care.is_thorough or self.touching[index])
-                )
+                self.results[index] = self.simulate(self.span, index, may_be_rough)
             except (InputError, SimulationError) as error:
                 fault, self.results[index] = Told.of(self.sweep.near, index).summary, None
                 self.failure = self.failure or f"With the fault {fault.type} at {fault.current:.0f} A: {error}"
@@ -155,9 +157,7 @@ class _Search:
         return None
 
     def decide(self) -> Finding:
-        if not self.ladders:
-            return Finding("No fault current is available for any fault between its wires")
-        sweep = self.sweep = Sweep(self.ladders, self.lanes, self.models)
+        sweep = self.sweep
         for is_refined in (False, True):
             if is_refined or self.care.is_exact:
                 sweep.refine(sweep.runs["flexible"].spare <= 0)
@@ -178,15 +178,13 @@ class _Search:
         if self.failure:
             return Finding(self.failure)
         results = {index: result for index, result in self.results.items() if result}
-        found = self.finding(
-            min(results, key=lambda one: results[one].closest.margin) if closest in results else closest
-        )
+        if closest in results or self.touching.any():  # the full model's figures take the place of the lanes'
+            closest = min(results, key=lambda one: results[one].closest.margin)
+        found = self.finding(closest)
         if witness:
             return found._replace(witness=Told.of(sweep.near, witness[0]), sags=witness[1])
-        doubts = (
-            *(text for kind, text in DOUBTS.items() if kind in self.doubts),
-            untimed_doubt(self.ladders, self.lanes),
-        )
+        doubts = [text for kind, text in DOUBTS.items() if kind in self.doubts]
+        doubts.append(untimed_doubt(self.ladders, self.lanes))
         return found._replace(doubts=tuple(filter(None, doubts)))
 
     def finding(self, index: int) -> Finding:
