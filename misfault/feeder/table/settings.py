@@ -177,7 +177,9 @@ def _read_fault_lists(top: Table, settings: Settings) -> None:
     name, stamp = table.text("file"), table.text("timed_by")
     settings.are_lists_stale = stamp not in (None, devices_stamp(top.raw("devices")))
     try:
-        settings.fault_lists = read_fault_lists(named_file(top.reader.folder, name)) if name else {}
+        if name and ("faults", name) not in top.reader.files:
+            top.reader.files["faults", name] = read_fault_lists(named_file(top.reader.folder, name))
+        settings.fault_lists = top.reader.files.get(("faults", name), {})
     except InputError as error:
         top.reader.problems += error.problems
 

@@ -13,7 +13,7 @@ from benchmarks import plan_check
 from misfault.feeder.plan import search
 from misfault.feeder.plan.device_options import adjustable_devices
 from misfault.feeder.sources import open_spans
-from tests.support import CASES
+from tests.support import FAULTY_INPUTS
 
 HEADER = "id,conductor,length (ft),sag (in),spacing (in),current (A)"
 TRUNK = f"{HEADER},device\n" + "".join(f"{number},Tulip,{246 + number},52,33,3000,R\n" for number in range(4))
@@ -134,10 +134,8 @@ def test_a_search_that_runs_out_of_effort_still_clears_the_feeder_and_says_so(ta
 
 def test_a_models_faults_are_timed_again_and_its_table_keeps_its_settings(tmp_path, case_file):
     pytest.importorskip("opendssdirect")
-    settings = case_file(
-        '[defaults]\nsag = "1.5 %"\n[plan]\ncosts = { setting = 0.1, framing = 0.5 }\n', name="own.toml"
-    )
-    planned = misfault.plan(CASES / "feeder" / "Master.dss", settings)
+    settings = case_file('[defaults]\nsag = "2.5 %"\n[plan]\ncosts = { setting = 0.1 }\n', name="own.toml")
+    planned = misfault.plan(FAULTY_INPUTS / "opendss" / "swtcontrol-reset-opens-tie" / "Master.dss", settings)
     assert "setting" in {change.kind for change in planned.changes} and not planned.remaining
     assert planned.changes[-1].exposure_removed == pytest.approx(
         sum(one.exposed_length for one in planned.before.spans)
