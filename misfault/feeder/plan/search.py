@@ -21,9 +21,9 @@ from misfault.feeder.screen.run import care_for, examine_all, run_screen
 from misfault.feeder.screen.spans import Alteration, Span, Zone
 from misfault.feeder.table.loaded import Loaded
 
-# The search settles for the best settings so far after trying so many spans, and so many for each that the feeder has.
-_LEAST_EFFORT, _EFFORT_PER_SPAN = 5000, 2
-_EFFORT_TO_RETIME = 50
+# The search settles for the best settings so far after this much effort, and that of so many screens more.
+_LEAST_EFFORT, _SCREENS = 6000, 4
+_EFFORT_TO_RETIME = 200
 
 
 class Planned(NamedTuple):
@@ -35,6 +35,14 @@ class Planned(NamedTuple):
     least_cost: float
     loaded: Loaded
     after: ScreenResult
+
+
+def _effort(findings: Mapping[Span, Finding]) -> float:
+    """About the hundredths of a second that these took, by a count that is the same on every computer."""
+    return sum(
+        (1 + found.counts[1] / 300) * (6 if span.spacers else 1) + 10 * found.counts[2]
+        for span, found in findings.items()
+    )
 
 
 def _with_devices(span: Span, devices: Mapping[str, Device]) -> Span:
@@ -66,7 +74,7 @@ class Search:
         self.loaded, self.places = {(0,) * len(devices): loaded}, sorted(span._place for span in before.spans)
         self.findings = dict(before._findings)
         self.spoilers: set[tuple[Settings, int, Alteration]] = set()  # that held alone, and not in the whole plan
-        self.effort, self.care = 0, care_for(len(before._findings))._replace(is_hasty=True)
+        self.effort, self.care = 0.0, care_for(len(before._findings))._replace(is_hasty=True)
 
     def chosen(self, settings: Settings) -> list[Option]:
         return [own[option] for own, option in zip(self.options, settings, strict=True)]
@@ -97,8 +105,8 @@ class Search:
 
     def examine(self, spans: Iterable[Span]) -> None:
         if new := [span for span in dict.fromkeys(spans) if span not in self.findings]:
-            self.findings |= examine_all(new, self.conditions, self.care, self.runner)
-            self.effort += len(new)
+            self.findings |= (found := examine_all(new, self.conditions, self.care, self.runner))
+            self.effort += _effort(found)
 
     def trial(self, choice: Choice, places: Iterable[int]) -> dict[int, Alteration] | None:
         """The least size of each row's work that clears it. If one has none, that is ruled out, and this gives None."""
@@ -165,7 +173,7 @@ class Search:
 
     def run(self) -> Planned:
         visited, settled, least_cost = dict[Settings, None](), None, 0.0
-        most_effort = _LEAST_EFFORT + _EFFORT_PER_SPAN * len(self.before._findings)
+        most_effort = _LEAST_EFFORT + _SCREENS * _effort(self.before._findings)
         while True:
             if settled is None:
                 choice = self.programme.cheapest()

@@ -87,6 +87,10 @@ class _Search:
                 self.heed(result)
         return bool((result := self.results[index]) and result.contact)
 
+    @property
+    def counts(self) -> tuple[int, int, int]:
+        return self.sweep.ruled_out, self.sweep.count, self.full_runs
+
     def least(self, field: str) -> np.ndarray:
         return np.asarray(np.min([getattr(self.sweep.runs[model], field) for model in self.models], axis=0))
 
@@ -162,7 +166,7 @@ class _Search:
             if is_refined or self.care.is_exact:
                 sweep.refine(sweep.runs["flexible"].spare <= 0)
             if self.care.is_hasty and self.touching.any():
-                return Finding(worst=Told.of(sweep.near, self.surest()[0]), contact=True)
+                return Finding(worst=Told.of(sweep.near, self.surest()[0]), contact=True, counts=self.counts)
             if (contact := self.confirmed(self.surest())) is not None:
                 return self.finding(contact)
             self.doubts |= {"grazing"} if self.touching.any() else set()
@@ -170,7 +174,7 @@ class _Search:
                 break
         witness, closest = self.witness(), int(self.least("margin").round(4).argmin())
         if self.care.is_hasty and witness:
-            return Finding(worst=Told.of(sweep.near, witness[0]), contact=True)
+            return Finding(worst=Told.of(sweep.near, witness[0]), contact=True, counts=self.counts)
         unsettled = self.unsettled() if not witness else [closest] * bool(self.least("margin")[closest] < PROOF_MARGIN)
         is_shown_in_full = self.care.is_exact and not self.span.spacers
         if (contact := self.confirmed(chain(unsettled, [closest] * is_shown_in_full))) is not None:
@@ -195,7 +199,7 @@ class _Search:
             worst=Told.of(sweep.near, index),
             cautions={kind: text for kind, text in cautions.items() if kind not in _ANSWERED},
             notes=input_notes(case),
-            counts=(sweep.ruled_out, sweep.count, self.full_runs),
+            counts=self.counts,
         )
         if result is None:
             runs = min((sweep.runs[model] for model in self.models), key=lambda runs: runs.margin[index])

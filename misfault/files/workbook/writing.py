@@ -38,10 +38,8 @@ def workbook_bytes(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[o
             widest = max((len(text) for row in rows[:500] if isinstance(text := row[place], str)), default=0)
             width = min(max(len(heading) + 2, widest) + 2, _WIDEST_COLUMN)
             sheet.column_dimensions[get_column_letter(place + 1)].width = width
-        sheet.freeze_panes, sheet.auto_filter.ref = (
-            "A2",
-            f"A1:{get_column_letter(len(header))}{len(rows or cast(Any, lines)) + 1}",
-        )
+        count = len(cast(Any, lines) if hasattr(lines, "ravel") else rows)
+        sheet.freeze_panes, sheet.auto_filter.ref = "A2", f"A1:{get_column_letter(len(header))}{count + 1}"
         headings = [cell(sheet, heading) for heading in header]
         for heading in filter(None, headings):
             heading.font = Font(bold=True)

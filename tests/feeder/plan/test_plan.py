@@ -52,6 +52,13 @@ def test_a_wrong_rule_is_refused(table_file, command, text, words):
     assert outcome.status == 2 and words in outcome.err
 
 
+@pytest.mark.parametrize(("rise", "verdict"), [(0, "CLEAR"), (200, "NO PLAN")])
+def test_a_plan_without_changes_writes_its_files(table_file, command, rise, verdict):
+    outcome = command("plan", table_file(f"{HEADER},duration (s),rise (ft)\n1,Tulip,250,52,44,1500,0.1,{rise}\n"))
+    assert outcome.status == 0 and outcome.out.startswith(verdict)
+    assert command("screen", "reports/spans-plan/planned.xlsx").status == 0
+
+
 def test_a_table_with_no_sound_row_is_refused(table_file, command):
     outcome = command("plan", table_file(TRUNK.replace("Tulip", "Tulipp"), RELAY))
     assert outcome.status == 2 and "no span could be screened" in outcome.err
@@ -126,7 +133,7 @@ def test_what_nothing_clears_is_listed_and_users_text_stays_text(table_file, com
 
 
 def test_a_search_that_runs_out_of_effort_still_clears_the_feeder_and_says_so(table_file, monkeypatch):
-    monkeypatch.setattr(search, "_LEAST_EFFORT", -100)
+    monkeypatch.setattr(search, "_LEAST_EFFORT", -1e9)
     planned = misfault.plan(table_file(TRUNK, RELAY))
     assert not planned.remaining and planned.least_cost < planned.cost
     assert any("a cheaper plan may exist" in warning for warning in planned.warnings)
