@@ -44,6 +44,7 @@ class Bench:
     def __init__(self, engine: Engine, network: Network, request: Request) -> None:
         installations = request.installations
         self.engine, self.network, self.unconverged = engine, network, 0
+        self.is_large = request.is_large
         self.has_machines: bool | None = None
         ends = {end for one in installations for end in (one.watched, one.switched)}
         self.watched = sorted({name for name, _ in ends})
@@ -154,6 +155,16 @@ class Bench:
 
     def solve(self, joints: Joints, resistance: float, opened: State) -> Complexes:
         self._switch(opened)
+        if self.is_large:
+            return self._by_its_currents(joints, resistance)
+        self.engine.place_fault(self.bus, joints, resistance)  # a small matrix is built again in less time than that
+        currents = _settled(self._solved)
+        return self._afresh(joints, resistance) if currents is None else currents
+
+    def _solved(self) -> tuple[bool, Complexes]:
+        return self.engine.converges("solve"), self._currents()
+
+    def _by_its_currents(self, joints: Joints, resistance: float) -> Complexes:
         if joints not in self.drawn:
             if not self.drawn:
                 self.engine.converges("solve")
@@ -184,7 +195,7 @@ class Bench:
         engine = self.engine
         engine.place_fault(self.bus, joints, resistance)
         engine.dss.Solution.SolveDirect()
-        if (currents := _settled(lambda: (engine.converges("solve"), self._currents()))) is not None:
+        if (currents := _settled(self._solved)) is not None:
             return currents
         self.unconverged += 1
         engine.dss.Solution.SolveDirect()

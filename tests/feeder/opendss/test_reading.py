@@ -143,9 +143,8 @@ def test_a_span_carries_the_faults_beyond_it_and_the_table_gives_the_same_result
     assert [wire.name for wire in rows["farm-tap"].span.wires] == ["c", "n"]
     assert rows["creek"].span.length == pytest.approx(290 * 0.3048)
     assert rows["creek"].places[0] == pytest.approx((-108.2887, 44.1012), abs=1e-3)
-    for name in ("spans.csv", "book.xlsx"):
-        sources.write_span_table(EXAMPLE, None, None, tmp_path / name)
-        assert screen(tmp_path / name, model="rigid").to_dict()["spans"] == result.to_dict()["spans"]
+    sources.write_span_table(EXAMPLE, None, None, tmp_path / "spans.csv")  # a plan's tests do this with a workbook
+    assert screen(tmp_path / "spans.csv", model="rigid").to_dict()["spans"] == result.to_dict()["spans"]
 
 
 def test_a_script_runs_no_program_and_writes_no_file(feeder, tmp_path):
